@@ -1,0 +1,20 @@
+"""Numbers, points and counts as they read in a sentence."""
+
+from collections.abc import Iterable
+
+
+def number(value: float, digits: int = 3) -> str:
+    text = f"{value + 0.0:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+    return text.replace("inf", "∞").replace("nan", "undefined")
+
+
+def point(x: Iterable[float], digits: int = 4, most: int = 6) -> str:
+    """(1, 0.5), or 1 alone in one dimension; a long point is cut short."""
+    parts = [number(value, digits) for value in x]
+    if len(parts) == 1:
+        return parts[0]
+    return "(" + ", ".join(parts if len(parts) <= most else [*parts[: most - 1], "…"]) + ")"
+
+
+def count(amount: int, noun: str, plural: str = "") -> str:
+    return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
