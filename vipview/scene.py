@@ -101,6 +101,7 @@ class Raster:
     codes: Array  # (rows, columns) of indices into `labels`, lowest row first; -1 is blank
     labels: Sequence[str]
     failures: int = 0  # this many labels at the end are drawn in greys
+    extent: tuple[Array, Array] | None = None  # the grid's corners, if not those of the view
 
 
 @dataclass

@@ -1,0 +1,121 @@
+"""The one place for colours and mark shapes, in the light and the dark theme.
+
+Hues follow Okabe and Ito's colour-blind-safe palette, deepened for a light landscape and
+brightened for a dark one. Roles that meet in one picture also differ in symbol or dash.
+"""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Style:
+    """How one role looks, whatever the shape that carries it."""
+
+    light: str
+    dark: str
+    symbol: str = "circle"  # a Plotly marker name
+    size: float = 11  # of a point, in pixels
+    width: float = 2  # of a line, in pixels
+    dash: str = "solid"  # solid, dash, dot or dashdot
+    fill: float = 0.15  # the opacity of an area
+
+
+_INK = "#16181d", "#f5f6f8"
+_GREY = "#5b6370", "#aab2bf"
+_RED = "#d23c00", "#ff7f50"
+_ORANGE = "#e08a00", "#ffb52e"
+_YELLOW = "#ffd21f", "#ffe45c"
+_GREEN = "#00805c", "#35dba4"
+_BLUE = "#0a56b0", "#6cb8ff"
+_SKY = "#1592c4", "#9be3ff"
+_PINK = "#b82e84", "#ff8fd0"
+_VIOLET = "#5e35b1", "#c0a6ff"
+
+_SERIES = (
+    Style(*_BLUE, "circle", 10, 2.5),
+    Style(*_RED, "square", 10, 2.5, "dash"),
+    Style(*_GREEN, "diamond", 11, 2.5, "dashdot"),
+    Style(*_PINK, "triangle-up", 12, 2.5, "dot"),
+    Style(*_ORANGE, "triangle-down", 12, 2.5),
+    Style(*_VIOLET, "cross", 12, 2.5, "dash"),
+    Style(*_SKY, "hexagon", 11, 2.5, "dashdot"),
+    Style(*_GREY, "x", 12, 2.5, "dot"),
+)
+
+STYLES: dict[str, Style] = {
+    # Drawn by the stage itself.
+    "set": Style(*_INK, "circle-open", 20, 2, fill=0.08),
+    "field": Style("#566179", "#9fb0c4", width=1),
+    # Local methods.
+    "start": Style(*_INK, "square-open", 13),
+    "current": Style(*_RED, "circle", 15, 3),
+    "path": Style(*_INK, "circle", 6, 2.2),
+    "trial": Style(*_VIOLET, "diamond", 13, 2, "dash"),
+    "rejected": Style(*_PINK, "x", 12, 1.6, "dot"),
+    "accepted": Style(*_GREEN, "triangle-up", 13, 3),
+    "region": Style(*_ORANGE, "square", 11, 2.5, fill=0.2),
+    "gradient": Style(*_BLUE, "triangle-down", 12, 2.6),
+    "projection": Style(*_GREEN, "hexagon", 11, 2.2, "dash"),
+    # Populations.
+    "member": Style(*_BLUE, "circle", 10, 1.5),
+    "newcomer": Style(*_ORANGE, "diamond", 13),
+    "parent": Style(*_VIOLET, "square-open", 18, 1.6, "dash"),
+    "child": Style(*_PINK, "triangle-up", 12, 1.6),
+    "local": Style(*_GREEN, "triangle-down", 11, 2.4),
+    "centre": Style(*_INK, "cross", 12),
+    "hump": Style(*_RED, "cross", 8, 1.8, fill=0.06),
+    "tunnel": Style(*_VIOLET, "cross", 8, 1.8, "dash", fill=0),
+    # Outcomes.
+    "solution": Style(*_YELLOW, "star", 19),
+    "found": Style(*_GREEN, "circle-open", 24),
+    "missed": Style(*_RED, "diamond-open", 22, dash="dash"),
+    "false-minimum": Style(*_RED, "triangle-down", 14),
+    # Subdivisions.
+    "box": Style(*_BLUE, "square", 8, 1, fill=0.14),
+    "chosen": Style(*_RED, "square-open", 14, 3, fill=0.18),
+    "discarded": Style(*_GREY, "x", 8, 0.7, fill=0.35),
+    "proved": Style(*_GREEN, "square-open", 20, 2.5, fill=0.35),
+    "undecided": Style(*_ORANGE, "diamond", 10, 1.5, fill=0.5),
+    "control": Style(*_INK, "cross", 10, 1.5),
+    "incumbent": Style(*_GREEN, "diamond", 16, 2, "dash"),
+    "bound": Style(*_PINK, "triangle-up", 9, 2),
+    # Geometry.
+    "cone": Style(*_ORANGE, "triangle-up", 11, 1.5, fill=0.35),
+    "stream": Style("#35507a", "#b5c9e6", "circle", 5, 1.1),
+    "crease": Style(*_PINK, "circle", 3, 1.6, "dot"),
+    "definite": Style(*_GREEN, "square", 8, 1.2, "dash", fill=0.22),
+    **{f"series-{index}": style for index, style in enumerate(_SERIES)},
+}
+
+# For ordinary charts. The player's `chart` swaps each for its dark twin in the dark theme.
+SERIES = tuple(style.light for style in _SERIES)
+
+# Ramps run from the lowest value to the highest. Valleys, where marks gather, are the plainest.
+LANDSCAPE = {
+    "light": ("#fffdf0", "#f1f6d5", "#d3ebd3", "#b5dbd9", "#a3c2de", "#9aa5d3"),
+    "dark": ("#070a14", "#111c36", "#18314e", "#21475c", "#345e66", "#55756b"),
+}
+VALUES = {
+    "light": ("#ffd84d", "#f98e2b", "#d9466b", "#8f2a92", "#3b1a80"),
+    "dark": ("#fff08a", "#ffa94d", "#f0628a", "#b556c9", "#7360e0"),
+}
+# Areas of a raster, pale enough to carry marks (after Tol's light scheme), and its failures.
+CATEGORIES = (
+    *("#77aadd", "#ee8866", "#44bb99", "#eedd88", "#ffaabb", "#99ddff"),
+    *("#bbcc33", "#b99be0", "#aaaa00", "#c9926b", "#4f86b8", "#cc6f9c"),
+)
+FAILURES = ("#8a8f98", "#565b63", "#c3c7ce", "#33373d", "#70757e")
+PAPER = {"light": "#ffffff", "dark": "#0e1117"}
+
+
+def palette() -> dict[str, Any]:
+    """Everything above, as the browser reads it."""
+    return {
+        "styles": {name: asdict(style) for name, style in STYLES.items()},
+        "landscape": LANDSCAPE,
+        "values": VALUES,
+        "categories": CATEGORIES,
+        "failures": FAILURES,
+        "paper": PAPER,
+    }
