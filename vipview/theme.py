@@ -47,6 +47,8 @@ STYLES: dict[str, Style] = {
     # Drawn by the stage itself.
     "set": Style(*_INK, "circle-open", 20, 2, fill=0.08),
     "field": Style("#566179", "#9fb0c4", width=1),
+    "curve": Style("#4a6fa8", "#7fa6d9", width=3, fill=0.14),
+    "linked": Style(*_INK, "square-open", 14, 3, fill=0.25),
     # Local methods.
     "start": Style(*_INK, "square-open", 13),
     "current": Style(*_RED, "circle", 15, 3),

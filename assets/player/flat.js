@@ -1,0 +1,177 @@
+// A curve, a map or parallel coordinates. Plotly gives the axes, zoom and pan; the picture is
+// painted on two canvases beneath it, so that a frame costs no layout.
+import { Backdrop } from "./backdrop.js";
+import { Brush } from "./brush.js";
+import { Curve, curveRange } from "./curve.js";
+import { element, formatNumber, freshContext, literal, onTap } from "./dom.js";
+import { describeItem, groupsOf } from "./groups.js";
+import { withAlpha } from "./look.js";
+import { pick } from "./pick.js";
+import { describePlace } from "./picture.js";
+import { PLOT_CONFIG, axisTitle, baseLayout, rampTicks } from "./plot.js";
+import { flatTraces } from "./traces.js";
+
+export class FlatView {
+  constructor(pane) {
+    this.pane = pane;
+    this.backdrop = new Backdrop(element("canvas", "vip-backdrop"));
+    this.canvas = element("canvas", "vip-marks");
+    this.curve = new Curve();
+    this.plot = element("div", "vip-plot");
+    this.node = element("div", "vip-view", this.backdrop.canvas, this.canvas, this.plot);
+    this.node.onpointermove = (event) => this.hover(event);
+    this.node.onpointerleave = () => pane.hover(null);
+    onTap(this.node, (event) => this.tap(event));
+  }
+
+  layout() {
+    const { picture, terrain, look, sight } = this.pane;
+    const axis = (i) => ({
+      title: axisTitle(picture.titles[i] ?? ""),
+      range: sight.ranges?.[i]?.slice() ?? [picture.low[i], picture.high[i]],
+      showgrid: false,
+      zeroline: false,
+      showline: true,
+      mirror: true,
+      linecolor: withAlpha(look.ink, 0.3),
+      ticks: "outside",
+      ticklen: 3,
+      tickcolor: withAlpha(look.ink, 0.3),
+      exponentformat: "e",
+      constrain: "domain",
+      automargin: true,
+    });
+    const [xaxis, yaxis] = [axis(0), axis(1)];
+    if (picture.equal_scales) yaxis.scaleanchor = "x";
+    if (picture.kind === "curve") {
+      Object.assign(yaxis, terrain ? rampTicks(terrain.ramp) : { tickvals: [] }, {
+        title: axisTitle(terrain?.ramp.label ?? ""),
+        range: curveRange(terrain),
+        fixedrange: true,
+      });
+    } else if (picture.kind === "parallel") {
+      const ticks = { tickvals: [...picture.titles.keys()], ticktext: picture.titles.map(literal) };
+      Object.assign(xaxis, ticks, { title: null, fixedrange: true });
+      Object.assign(yaxis, { title: null, tickvals: [] });
+    }
+    const left = picture.kind === "parallel" ? 4 : 44 * look.zoom;
+    return {
+      ...baseLayout(look, this.node),
+      xaxis,
+      yaxis,
+      margin: { l: left, r: 6, t: 4, b: 38 * look.zoom },
+      hovermode: false,
+      // On a touch screen a drag must go on scrolling the page.
+      dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+      annotations: picture.labels.map((label) => annotationOf(label, picture.kind, look)),
+    };
+  }
+
+  async arrange() {
+    const { Plotly } = this.pane.player;
+    await Plotly.react(this.plot, [], this.layout(), { ...PLOT_CONFIG, doubleClick: false });
+    if (!this.listening) {
+      this.plot.on("plotly_relayouting", () => this.zoomed());
+      this.plot.on("plotly_relayout", () => this.zoomed());
+      this.listening = true;
+    }
+    this.measure();
+  }
+
+  zoomed() {
+    const { xaxis, yaxis } = this.plot._fullLayout;
+    const ranges = [xaxis.range.slice(), yaxis.range.slice()];
+    if (String(ranges) === String(this.frame?.ranges)) return;
+    this.measure();
+    this.draw();
+    this.pane.looked({ ranges });
+  }
+
+  /** Lays the canvases under the area that Plotly has left between its axes. */
+  measure() {
+    const { xaxis, yaxis } = this.plot._fullLayout;
+    const [[u0, u1], [v0, v1]] = [xaxis.range, yaxis.range];
+    const [width, height] = [xaxis._length, yaxis._length];
+    this.frame = {
+      width,
+      height,
+      ranges: [[u0, u1], [v0, v1]],
+      x: (u) => ((u - u0) / (u1 - u0)) * width,
+      y: (v) => ((v1 - v) / (v1 - v0)) * height,
+      u: (x) => u0 + (x / width) * (u1 - u0),
+      v: (y) => v1 - (y / height) * (v1 - v0),
+    };
+    const place = `left:${xaxis._offset}px;top:${yaxis._offset}px;width:${width}px;height:${height}px`;
+    this.canvas.style.cssText = this.backdrop.canvas.style.cssText = place;
+    this.canvas.dataset.ranges = JSON.stringify(this.frame.ranges);
+  }
+
+  draw() {
+    const { pane, frame } = this;
+    if (this.painted?.frame !== frame || this.painted.relief !== pane.relief) {
+      this.backdrop.paint(pane, frame);
+      this.painted = { frame, relief: pane.relief };
+    }
+    this.groups = groupsOf(pane);
+    if (pane.picture.kind === "curve") this.groups = this.curve.groups(pane, this.groups, frame);
+    const brush = new Brush(freshContext(this.canvas, frame.width, frame.height), frame, pane.look);
+    this.groups.forEach((group) => brush.draw(group));
+  }
+
+  /** Where an event falls, in pixels and on the plane; null outside the axes. */
+  locate(event) {
+    const box = this.canvas.getBoundingClientRect();
+    const [x, y] = [event.clientX - box.left, event.clientY - box.top];
+    if (!this.groups || x < 0 || y < 0 || x > box.width || y > box.height) return null;
+    const at = [this.frame.u(x), this.frame.v(y)].slice(0, this.pane.picture.low.length);
+    return { at, found: pick(this.groups, this.frame, [x, y]) };
+  }
+
+  hover(event) {
+    const { picture, terrain, relief } = this.pane;
+    const place = event.buttons ? null : this.locate(event);
+    if (!place) return this.pane.hover(null);
+    const { at, found } = place;
+    const onPoint = found?.group.kind === "points";
+    const lines = [found && describeItem(found.group, found.item)];
+    // A faded point is not where the plane shows it.
+    if (!onPoint) lines.push(describePlace(picture, at));
+    else if (found.item.opacity > 0.99) lines.push(describePlace(picture, found.item.points[0]));
+    const value = found ? NaN : (terrain?.fitnessAt(at, relief.to) ?? NaN);
+    if (!Number.isNaN(value)) lines.push(`${terrain.ramp.label} ≈ ${formatNumber(value, 2)}`);
+    return this.pane.hover({ event, found, text: lines.filter(Boolean).join("\n") });
+  }
+
+  tap(event) {
+    const place = this.locate(event);
+    if (place) this.pane.tapped(this.pane.picture.kind === "parallel" ? null : place.at, place.found);
+  }
+
+  /** The current frame as a plain Plotly figure, with the marks as vectors. */
+  figure() {
+    const layout = this.layout();
+    const [[x, right], [bottom, y]] = this.frame.ranges;
+    const source = this.backdrop.canvas.toDataURL();
+    const place = { xref: "x", yref: "y", x, y, sizex: right - x, sizey: y - bottom };
+    layout.images = [{ source, ...place, sizing: "stretch", layer: "below" }];
+    return { data: this.groups.flatMap((group) => flatTraces(group, this.pane.look)), layout };
+  }
+}
+
+function annotationOf({ at, text, side }, kind, look) {
+  const outwards = kind === "parallel";
+  const [x, y = 1] = at;
+  const above = outwards ? side[1] > 0 : side[1] <= 0 && at.length > 1;
+  return {
+    x,
+    y,
+    text: literal(text),
+    showarrow: false,
+    xanchor: ["left", "center", "right"][side[0] + 1],
+    yanchor: above ? "bottom" : "top",
+    xshift: -10 * side[0],
+    yshift: above ? 5 : -5,
+    font: { size: 12 * look.zoom },
+    bgcolor: outwards ? undefined : withAlpha(look.paper, 0.75),
+  };
+}

@@ -1,0 +1,31 @@
+// The two ways in: as a Streamlit component, and in a page of its own.
+import { Chart } from "./chart.js";
+import { Player, newMemory } from "./player.js";
+import { loadPlotly } from "./plot.js";
+
+const mounted = new WeakMap();
+const memories = new Map();
+
+export default async function mountComponent({ data, key, parentElement, setTriggerValue }) {
+  // Hold the room while Plotly loads, so that the page does not jump.
+  parentElement.style.minHeight = `${data.height}px`;
+  const Plotly = await loadPlotly(data.plotlyPath);
+  parentElement.style.minHeight = "";
+  const Kind = data.figure ? Chart : Player;
+  let widget = mounted.get(parentElement);
+  if (!(widget instanceof Kind) || widget.key !== key || !widget.node.parentNode) {
+    widget?.destroy();
+    if (!memories.has(key)) memories.set(key, newMemory());
+    widget = Object.assign(new Kind(parentElement, Plotly, memories.get(key)), { key });
+    mounted.set(parentElement, widget);
+  }
+  await widget.update(data, (event) => setTriggerValue("event", event));
+  return () => widget.destroy();
+}
+
+export function mountStandalone(parent, data) {
+  const player = new Player(parent, window.Plotly, newMemory());
+  player.update(data);
+  matchMedia("(prefers-color-scheme: dark)").onchange = () => player.update(data);
+  player.node.classList.add("vip-standalone");
+}

@@ -1,0 +1,265 @@
+// Up to four pictures on one clock, with their legend, words and controls.
+import { Bench } from "./bench.js";
+import { Controls } from "./controls.js";
+import { clamp, element, setText } from "./dom.js";
+import { listenForKeys, stopKeys } from "./keys.js";
+import { landscapeRamp, legendEntries } from "./legend.js";
+import { Look } from "./look.js";
+import { Pane } from "./pane.js";
+import { Timeline } from "./timeline.js";
+
+const GLIDE_MS = 350;
+const RUN_MS = 20_000; // a run plays in about this time, within the limits on a step
+const STEP_MS = [1000 / 30, 900];
+
+/** What the viewer has chosen. It outlives reruns, and even the player's elements. */
+export function newMemory() {
+  return { position: 0, speed: 1, mode: "flat", original: false, shown: new Map(), sights: new Map() };
+}
+
+export class Player {
+  constructor(parent, Plotly, memory) {
+    Object.assign(this, { Plotly, memory, panes: [], playing: false, draws: 0 });
+    this.stale = new Set();
+    this.misplaced = new Set();
+    this.controls = new Controls(this);
+    this.bench = new Bench(this);
+    this.grid = element("div", "vip-panes");
+    this.legend = element("div", "vip-legend");
+    this.caption = element("div", "vip-caption");
+    this.side = element("div", "vip-side");
+    const parts = [this.grid, this.legend, this.caption, this.side, this.bench.node, this.controls.node];
+    this.node = element("div", "vip-player", ...parts);
+    this.node.player = this;
+    parent.append(this.node);
+    this.observer = new ResizeObserver(() => this.fit());
+    this.observer.observe(this.node);
+    listenForKeys(this);
+  }
+
+  /** Takes the server's data. It is called again on every rerun and change of theme. */
+  update({ panels, palette, ...options }, send) {
+    const look = new Look(palette, this.node, options.large);
+    const signature = JSON.stringify([panels.map((panel) => panel.digest), options, look.ink]);
+    this.send = send;
+    if (signature === this.signature) return this.writeUrl();
+    Object.assign(this, { signature, options, look });
+
+    for (const pane of this.panes.splice(panels.length)) {
+      this.observer.unobserve(pane.stage);
+      pane.release();
+      pane.node.remove();
+    }
+    panels.forEach((panel, index) => {
+      this.panes[index] ??= this.addPane(index);
+      this.panes[index].load(panel);
+    });
+    this.timeline = new Timeline(this.panes.map((pane) => pane.picture), options.clock);
+    this.recall(panels.map((panel) => panel.run).join() + options.clock);
+    this.bench.build(options.bench);
+    this.reshape();
+    return this.build();
+  }
+
+  addPane(index) {
+    const pane = new Pane(this, index);
+    this.grid.append(pane.node);
+    this.observer.observe(pane.stage);
+    return pane;
+  }
+
+  /** The viewer's frame and mode stand until the server sends another run, frame or mode. */
+  recall(run) {
+    const { memory, options, timeline } = this;
+    const mode = this.panes.some((pane) => pane.picture.mode === "surface") ? "surface" : "flat";
+    const askedAnew = options.frame !== null && options.frame !== memory.askedFrame;
+    if (run !== memory.run) this.playing = false;
+    if (run !== memory.run || askedAnew) memory.position = options.frame ?? timeline.last;
+    if (mode !== memory.askedMode) memory.mode = mode;
+    memory.position = clamp(memory.position, 0, timeline.last);
+    Object.assign(memory, { run, askedFrame: options.frame, askedMode: mode });
+  }
+
+  build() {
+    const { node, panes, options } = this;
+    const alone = panes.length === 1;
+    const captions = new Set(panes.map((pane) => pane.picture.caption));
+    setText(this.caption, captions.size === 1 ? panes[0].picture.caption : "");
+    this.side.replaceChildren();
+    for (const pane of panes) {
+      const title = element("b", "", pane.picture.title);
+      pane.head.replaceChildren(...(alone ? [] : [title, ...landscapeRamp(pane)]));
+      setText(pane.caption, captions.size === 1 ? "" : pane.picture.caption);
+      pane.notes.build(!alone);
+      (alone ? this.side : pane.node).append(pane.notes.node);
+    }
+    panes[0].stage.append(this.controls.buttons.home);
+    this.side.hidden = !alone || !panes[0].picture.frames.length;
+    this.legend.replaceChildren(...legendEntries(panes));
+    this.controls.build();
+    node.style.setProperty("--height", `${options.height}px`);
+    node.classList.toggle("vip-large", !!options.large);
+    node.classList.toggle("vip-clickable", !!options.clickable);
+    Object.assign(node.dataset, { theme: this.look.name, panels: panes.length, steps: this.timeline.rows.length });
+    this.fit(true);
+  }
+
+  /** Chooses a layout for the width there is, and has the panes that changed size redrawn. */
+  fit(all = false) {
+    const { node, panes } = this;
+    if (!panes.length || !node.clientWidth) return;
+    const width = node.clientWidth / this.look.zoom;
+    // A square picture leaves room for the legend at its side. A curve is better off wide.
+    const squarish = panes.length === 1 && ["map", "space"].includes(panes[0].picture.kind);
+    const roomForLegend = squarish && width >= (this.side.hidden ? 560 : 800);
+    node.classList.toggle("vip-narrow", width < 800);
+    node.dataset.layout = width < 560 ? "stacked" : roomForLegend ? "wide" : "compact";
+    const twoRows = panes.length === 4 && width / 4 < this.options.height / 2 - 90;
+    node.style.setProperty("--columns", width < 560 ? 1 : twoRows ? 2 : panes.length);
+    for (const pane of panes) {
+      const size = `${pane.stage.clientWidth} ${pane.stage.clientHeight} ${width}`;
+      if (all || size !== pane.size) this.misplaced.add(pane);
+      pane.size = size;
+    }
+    if (this.misplaced.size) this.wake();
+  }
+
+  invalidate(pane) {
+    (pane ? [pane] : this.panes).forEach((each) => this.stale.add(each));
+    this.wake();
+  }
+
+  wake() {
+    this.node.dataset.ready = false;
+    this.request ??= requestAnimationFrame(() => this.tick());
+  }
+
+  /** All drawing happens here, at most once a screen frame. */
+  async tick() {
+    try {
+      for (const pane of this.panes.filter((each) => this.misplaced.delete(each))) {
+        await pane.arrange();
+        pane.notes.measure();
+        this.stale.add(pane);
+      }
+      if (this.playing) this.advance(performance.now());
+      const due = this.panes.filter((pane) => !this.misplaced.has(pane) && this.stale.has(pane));
+      this.stale = new Set(due.filter((pane) => pane.draw(performance.now())));
+      if (due.length) this.draws += 1;
+    } finally {
+      this.request = null;
+    }
+    this.controls.update();
+    const { position, mode } = this.memory;
+    Object.assign(this.node.dataset, { step: position, mode, playing: this.playing });
+    this.misplaced = new Set(this.panes.filter((pane) => this.misplaced.has(pane)));
+    if (this.playing || this.stale.size || this.misplaced.size) return this.wake();
+    this.node.dataset.ready = true;
+    return this.writeUrl();
+  }
+
+  get stepMs() {
+    return clamp(RUN_MS / this.timeline.rows.length, ...STEP_MS) / this.memory.speed;
+  }
+
+  advance(now) {
+    const { stepMs, memory, timeline } = this;
+    // After a stall, play resumes where it was instead of leaping ahead.
+    this.steppedAt = Math.max(this.steppedAt, now - Math.max(stepMs, 100));
+    const steps = Math.floor((now - this.steppedAt) / stepMs + 1e-9);
+    if (!steps) return;
+    this.steppedAt += steps * stepMs;
+    this.moveTo(memory.position + steps, Math.min(0.85 * stepMs, 2 * GLIDE_MS));
+    this.playing = memory.position < timeline.last;
+  }
+
+  moveTo(position, duration) {
+    const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
+    this.memory.position = clamp(position, 0, this.timeline.last);
+    const row = this.timeline.rows[this.memory.position];
+    this.panes.forEach((pane, i) => pane.goTo(row[i], calm ? 0 : duration));
+    this.invalidate();
+  }
+
+  seek(position, duration = GLIDE_MS) {
+    this.playing = false;
+    this.moveTo(position, duration);
+  }
+
+  seekFrame(pane, frame) {
+    this.seek(this.timeline.positionOf(pane.index, frame));
+  }
+
+  act(action) {
+    const { timeline } = this;
+    const { position } = this.memory;
+    if (action === "play") {
+      this.playing = !this.playing;
+      const restarts = this.playing && position === timeline.last;
+      if (restarts) this.moveTo(0, 0);
+      this.steppedAt = performance.now() - (restarts ? 0 : this.stepMs);
+      return this.wake();
+    }
+    const event = timeline.nextEvent(position) ?? timeline.last;
+    const targets = { first: 0, back: position - 1, forward: position + 1, last: timeline.last, event };
+    return this.seek(targets[action]);
+  }
+
+  reshape() {
+    this.panes.forEach((pane) => pane.reshape(this.bench.values));
+    this.moveTo(this.memory.position, 0);
+  }
+
+  setMode(mode) {
+    this.memory.mode = mode;
+    this.build();
+  }
+
+  setOriginal(original) {
+    this.memory.original = original;
+    this.moveTo(this.memory.position, GLIDE_MS);
+  }
+
+  /** One pane was zoomed or turned: the others of its world follow. */
+  share(source, sight) {
+    const { world } = source.picture;
+    this.memory.sights.set(world, sight);
+    const followers = this.panes.filter((pane) => pane !== source && pane.picture.world === world);
+    followers.forEach((pane) => this.misplaced.add(pane));
+    this.wake();
+  }
+
+  resetSight() {
+    this.memory.sights.clear();
+    this.fit(true);
+  }
+
+  report(kind, pane, details = {}) {
+    this.send?.({ kind, panel: pane.index, frame: pane.frame, mode: pane.mode, ...details });
+  }
+
+  writeUrl() {
+    if (!this.options.keepInUrl || !this.node.isConnected) return;
+    const url = new URL(location.href);
+    url.searchParams.set("step", this.memory.position);
+    url.searchParams.set("mode", this.panes[0].mode);
+    // Browsers limit how often the address may change, so it waits for a pause in the scrubbing.
+    clearTimeout(this.urlTimer);
+    if (url.href === location.href) return;
+    if (performance.now() - (this.urlWritten ?? -Infinity) < 350) {
+      this.urlTimer = setTimeout(() => this.writeUrl(), 350);
+      return;
+    }
+    this.urlWritten = performance.now();
+    history.replaceState(history.state, "", url);
+  }
+
+  destroy() {
+    cancelAnimationFrame(this.request);
+    this.playing = false;
+    this.observer.disconnect();
+    stopKeys(this);
+    this.panes.splice(0).forEach((pane) => pane.release());
+    this.node.remove();
+  }
+}

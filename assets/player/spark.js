@@ -1,0 +1,73 @@
+// A small chart beside the picture, with a cursor at the current frame.
+import { element, formatNumber, setText, svgElement } from "./dom.js";
+
+const SPARK_DASHES = ["", "5 3", "1.5 3", "6 3 1.5 3"];
+
+export class Spark {
+  constructor(chart, pane) {
+    const { frames } = pane.picture;
+    const clock = frames.map((frame, i) => (chart.against === "frame" ? i : frame.evaluations));
+    this.xs = clock.map((time) => (100 * (time - clock[0])) / (clock.at(-1) - clock[0] || 1));
+    const { low, high, place } = sparkScale(chart);
+    this.place = place;
+    this.cursor = element("div", "vip-cursor");
+    const lines = svgElement("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none" });
+    const area = element("div", "vip-spark-area", lines, this.cursor);
+    const head = element("div", "vip-spark-head", element("b", "", chart.title));
+    this.series = chart.series.map(({ label, values }, i) => {
+      const { colour } = pane.look.style(`series-${i % 8}`);
+      const dashes = SPARK_DASHES[i % SPARK_DASHES.length];
+      lines.append(svgElement("path", { d: this.path(values), stroke: colour, "stroke-dasharray": dashes }));
+      const [dot, reading] = [element("div", "vip-dot"), element("span", "vip-reading")];
+      dot.style.background = reading.style.color = colour;
+      area.append(dot);
+      head.append(reading);
+      return { values, dot, reading, name: chart.series.length > 1 ? `${label} ` : "" };
+    });
+    const ends = [high, low].map((value) => element("span", "", formatNumber(value, 2)));
+    const body = element("div", "vip-spark-body", element("div", "vip-spark-ends", ...ends), area);
+    this.node = element("div", "vip-spark", head, body);
+    const scale = chart.log ? ", on a logarithmic scale" : "";
+    this.node.title = `${chart.title} against ${chart.against === "frame" ? "steps" : "evaluations"}${scale}`;
+    area.onclick = (event) => {
+      const box = area.getBoundingClientRect();
+      const gaps = this.xs.map((x) => Math.abs(x - (100 * (event.clientX - box.left)) / box.width));
+      pane.player.seekFrame(pane, gaps.indexOf(gaps.reduce((a, b) => Math.min(a, b))));
+    };
+  }
+
+  path(values) {
+    let pen = "M";
+    const step = (x, i) => {
+      const y = this.place(values[i]);
+      const command = Number.isFinite(y) ? `${pen}${x.toFixed(2)} ${y.toFixed(2)}` : "";
+      pen = command ? "L" : "M";
+      return command;
+    };
+    return this.xs.map(step).join("");
+  }
+
+  update(frame) {
+    this.cursor.style.left = `${this.xs[frame]}%`;
+    for (const { values, dot, reading, name } of this.series) {
+      const y = this.place(values[frame]);
+      dot.hidden = !Number.isFinite(y);
+      Object.assign(dot.style, { left: `${this.xs[frame]}%`, top: `${y}%` });
+      setText(reading, name + formatNumber(values[frame] ?? NaN));
+    }
+  }
+}
+
+/** `place` is a percentage from the top. On a logarithmic scale, zero rests on the floor. */
+function sparkScale({ series, log }) {
+  const all = series.flatMap(({ values }) => [...values]);
+  const usable = all.filter((value) => Number.isFinite(value) && (!log || value > 0));
+  const [low, high] = [Math.min, Math.max].map((f) => (usable.length ? usable.reduce((a, b) => f(a, b)) : NaN));
+  const scaled = (value) => (log ? Math.log(Math.max(value, low)) : value);
+  const span = scaled(high) - scaled(low);
+  const place = (value) => {
+    if (!Number.isFinite(value)) return NaN;
+    return span ? (100 * (scaled(high) - scaled(value))) / span : 50;
+  };
+  return { low, high, place };
+}

@@ -1,0 +1,115 @@
+// The search tree. Node i is box i of its layer, and pointing at either lights up both.
+import { element, freshContext } from "./dom.js";
+import { itemOf } from "./groups.js";
+import { withAlpha } from "./look.js";
+import { entryOf } from "./picture.js";
+
+const TREE_MARGIN = 6;
+
+/** Places from 0 to 1: leaves evenly across, each parent over the middle of its leaves. */
+function treeLayout(parents) {
+  const children = Map.groupBy(parents.keys(), (node) => parents[node]);
+  const order = [...(children.get(-1) ?? [])];
+  for (const node of order) order.push(...(children.get(node) ?? []));
+  const [leaves, left, depth] = [0, 0, 0].map(() => new Float32Array(parents.length));
+  let total = 0;
+  for (const node of order.toReversed()) {
+    leaves[node] ||= 1;
+    if (parents[node] >= 0) leaves[parents[node]] += leaves[node];
+    else total += leaves[node];
+  }
+  const taken = new Map();
+  for (const node of order) {
+    const parent = parents[node];
+    left[node] = taken.get(parent) ?? left[parent] ?? 0;
+    taken.set(parent, left[node] + leaves[node]);
+    depth[node] = parent < 0 ? 0 : depth[parent] + 1;
+  }
+  const deepest = depth.reduce((a, b) => Math.max(a, b), 1);
+  return { xs: left.map((x, i) => (x + leaves[i] / 2) / total), ys: depth.map((y) => y / deepest) };
+}
+
+export class TreeView {
+  constructor(pane) {
+    Object.assign(this, { pane, parents: pane.picture.tree.parents, marks: pane.treeMarks });
+    Object.assign(this, treeLayout(this.parents));
+    [this.edges, this.nodes] = [element("canvas"), element("canvas")];
+    this.area = element("div", "vip-tree-area", this.edges, this.nodes);
+    const head = element("div", "vip-spark-head", element("b", "", "Search tree"));
+    this.node = element("div", "vip-tree", head, this.area);
+    this.area.onpointermove = (event) => pane.link(this.nodeAt(event));
+    this.area.onpointerleave = () => pane.link(null);
+    this.area.onclick = (event) => pane.pin(this.nodeAt(event));
+  }
+
+  measure() {
+    [this.width, this.height] = [this.area.clientWidth, this.area.clientHeight];
+    this.grownTo = Infinity;
+  }
+
+  x(node) {
+    return TREE_MARGIN + this.xs[node] * (this.width - 2 * TREE_MARGIN);
+  }
+
+  y(node) {
+    return TREE_MARGIN + this.ys[node] * (this.height - 2 * TREE_MARGIN);
+  }
+
+  nodeAt({ offsetX, offsetY }) {
+    let [best, least] = [null, 12];
+    for (const node of this.parents.keys()) {
+      if (entryOf(this.marks.first, node) > this.pane.frame) continue;
+      const distance = Math.hypot(this.x(node) - offsetX, this.y(node) - offsetY);
+      if (distance < least) [best, least] = [node, distance];
+    }
+    return best;
+  }
+
+  edge(context, node) {
+    if (this.parents[node] < 0) return;
+    context.moveTo(this.x(this.parents[node]), this.y(this.parents[node]));
+    context.lineTo(this.x(node), this.y(node));
+  }
+
+  /** Going forward, only the new edges are drawn. */
+  grow(frame) {
+    if (frame < this.grownTo) {
+      freshContext(this.edges, this.width, this.height);
+      this.grownTo = -1;
+    }
+    const context = this.edges.getContext("2d");
+    context.strokeStyle = withAlpha(this.pane.look.ink, 0.35);
+    context.lineWidth = this.parents.length > 500 ? 0.5 : 1;
+    context.beginPath();
+    for (let node = 0; node < this.parents.length; node++) {
+      const born = entryOf(this.marks.first, node);
+      if (born > this.grownTo && born <= frame) this.edge(context, node);
+    }
+    context.stroke();
+    this.grownTo = frame;
+  }
+
+  update(frame) {
+    const { look, highlight } = this.pane;
+    this.grow(frame);
+    const context = freshContext(this.nodes, this.width, this.height);
+    const [style, size] = [look.style(this.marks.style), this.parents.length > 500 ? 2 : 5];
+    const open = [...this.parents.keys()].filter((node) => {
+      return entryOf(this.marks.first, node) <= frame && frame <= entryOf(this.marks.last, node);
+    });
+    const colourOf = (node) => look.colourOf(itemOf(this.marks, node), style);
+    for (const [colour, nodes] of Map.groupBy(open, colourOf)) {
+      context.fillStyle = colour;
+      for (const node of nodes) {
+        context.fillRect(Math.round(this.x(node) - size / 2), Math.round(this.y(node) - size / 2), size, size);
+      }
+    }
+    if (highlight === null) return;
+    context.strokeStyle = look.style("linked").colour;
+    context.lineWidth = 2;
+    context.beginPath();
+    context.arc(this.x(highlight), this.y(highlight), 4.5, 0, 2 * Math.PI);
+    for (let node = highlight; node >= 0; node = this.parents[node]) this.edge(context, node);
+    context.stroke();
+  }
+}

@@ -1,0 +1,38 @@
+"""The player's script and styles, and the data that the script expects."""
+
+import re
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from vipcore.errors import InputError
+from vipcore.resources import ASSETS
+from vipview.stage import Panel
+from vipview.theme import palette
+
+MAX_PANELS = 4
+PLOTLY_SCRIPT = Path(str(files("plotly"))) / "package_data" / "plotly.min.js"
+_FOLDER = ASSETS / "player"
+_IMPORT = re.compile(r'^import \{[^}]*\} from "\./[\w-]+\.js";\n', re.MULTILINE)
+
+
+@cache
+def script() -> str:
+    """All the modules as one. They share a scope, so their top-level names must differ."""
+    modules = (path.read_text(encoding="utf-8") for path in sorted(_FOLDER.glob("*.js")))
+    return "\n".join(_IMPORT.sub("", module) for module in modules)
+
+
+@cache
+def styles() -> str:
+    return (_FOLDER / "player.css").read_text(encoding="utf-8")
+
+
+def player_data(panels: Panel | Sequence[Panel], **options: Any) -> dict[str, Any]:
+    panels = [panels] if isinstance(panels, Panel) else panels
+    if not 1 <= len(panels) <= MAX_PANELS:
+        raise InputError(f"The player shows from 1 to {MAX_PANELS} pictures, not {len(panels)}.")
+    sent = [{"payload": p.payload, "digest": p.digest, "run": p.run} for p in panels]
+    return {"panels": sent, "palette": palette(), **options}

@@ -1,0 +1,111 @@
+"""The player and clickable charts as a Streamlit component."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any, Literal
+
+import plotly
+
+from vipview.player.bundle import PLOTLY_SCRIPT, player_data, script, styles
+from vipview.stage import Panel
+from vipview.theme import palette
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+@dataclass(frozen=True)
+class Bench:
+    """Slider values that reshape every hump and tunnel. A part with radius 0 stays absent."""
+
+    eps_t: float = 0.1
+    rho_t: float = 0.5
+    alpha_h: float = 1.0
+    rho_h: float = 0.3
+
+
+@dataclass(frozen=True)
+class Event:
+    """What the viewer did. It is returned on one rerun only."""
+
+    kind: Literal["click", "inside", "bench"]
+    panel: int = 0
+    frame: int = 0  # the index of that panel's current frame
+    mode: str = "flat"
+    point: tuple[float, ...] | None = None  # of a click, in all n variables
+    bench: Bench | None = None
+
+
+@dataclass(frozen=True)
+class ChartClick:
+    trace: int
+    index: int | tuple[int, int]  # of the point, or a heat map's (row, column)
+    x: Any
+    y: Any
+    customdata: Any = None
+
+
+def show(
+    panels: Panel | Sequence[Panel],
+    *,
+    key: str,
+    height: int = 480,
+    frame: int | None = None,
+    clock: Literal["frames", "evaluations"] = "frames",
+    clickable: bool = False,
+    bench: Bench | dict[str, float] | None = None,
+    large: bool = False,
+    keep_in_url: bool = False,
+) -> Event | None:
+    """Play up to four panels on one clock.
+
+    A new run opens on `frame`, or else on its last one. With `keep_in_url` the page's query
+    follows the viewer without a rerun: `step` is the frame's index, and `mode` the view.
+    """
+    data = player_data(
+        panels,
+        height=height,
+        frame=None if frame is None else int(frame),
+        clock=clock,
+        clickable=clickable,
+        bench=asdict(bench) if isinstance(bench, Bench) else bench,
+        large=large,
+        keepInUrl=keep_in_url,
+    )
+    sent = _mount(data, key)
+    if sent is None:
+        return None
+    point = tuple(map(float, sent["point"])) if "point" in sent else None
+    values = Bench(**sent["bench"]) if "bench" in sent else None
+    return Event(sent["kind"], sent["panel"], sent["frame"], sent["mode"], point, values)
+
+
+def chart(figure: "Figure", *, key: str, height: int = 320) -> ChartClick | None:
+    """Draw a Plotly figure in the player's theme, and return the point or cell just clicked."""
+    sent = _mount({"figure": figure.to_json(), "height": height, "palette": palette()}, key)
+    if sent is None:
+        return None
+    index = tuple(sent["index"]) if isinstance(sent["index"], list) else sent["index"]
+    return ChartClick(sent["trace"], index, sent.get("x"), sent.get("y"), sent.get("customdata"))
+
+
+def _mount(data: dict[str, Any], key: str) -> Any:
+    # Streamlit is imported on use, so that writing an HTML file from a terminal does without it.
+    from streamlit.components.v1 import declare_component
+
+    # Declaring a folder is Streamlit's one public way to serve a file of another package. The
+    # version in the name lets the browser keep its copy for good.
+    folder = declare_component(f"plotly-{plotly.__version__}", path=PLOTLY_SCRIPT.parent)
+    data["plotlyPath"] = f"component/{folder.name}/{PLOTLY_SCRIPT.name}"
+    # Streamlit reserves double underscores in a component's key.
+    result = _component()(data=data, key=key.replace("__", "_-"), on_event_change=lambda: None)
+    return result.event
+
+
+@cache
+def _component() -> Any:
+    from streamlit.components.v2 import component
+
+    # Plotly puts its styles in the document's head, where a shadow root would not see them.
+    return component("vip_player", js=script(), css=styles(), isolate_styles=False)

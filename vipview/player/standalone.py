@@ -1,0 +1,69 @@
+"""The player as one HTML file that needs no server and no network."""
+
+import json
+from collections.abc import Sequence
+from html import escape
+from typing import Literal
+
+from vipview.player.bundle import PLOTLY_SCRIPT, player_data, script, styles
+from vipview.stage import Panel
+from vipview.theme import PAPER, STYLES
+
+_PAGE = """<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>{title}</title>
+<style>
+:root {{ --st-background-color: {paper[light]}; --st-text-color: {ink.light}; }}
+@media (prefers-color-scheme: dark) {{
+  :root {{ --st-background-color: {paper[dark]}; --st-text-color: {ink.dark}; }}
+}}
+body {{
+  max-width: 1280px; margin: 0 auto; padding: 16px; font-family: system-ui, sans-serif;
+  background: var(--st-background-color); color: var(--st-text-color);
+}}
+h1 {{ margin: 0 0 8px; font-size: 1.4rem; }}
+#description {{ margin: 0 0 12px; white-space: pre-line; }}
+{styles}
+</style>
+</head>
+<body>
+<h1>{title}</h1>
+<p id="description">{description}</p>
+<main></main>
+<script type="application/json" id="data">{data}</script>
+<script>{plotly}</script>
+<script type="module">
+{script}
+mountStandalone(document.querySelector("main"), JSON.parse(document.getElementById("data").text));
+</script>
+</body>
+</html>
+"""
+
+
+def standalone_html(
+    panels: Panel | Sequence[Panel],
+    title: str,
+    *,
+    description: str = "",
+    height: int = 560,
+    frame: int | None = None,
+    clock: Literal["frames", "evaluations"] = "frames",
+    large: bool = False,
+) -> str:
+    """A page that plays the panels with their narration. Title and description are plain text."""
+    data = player_data(panels, height=height, frame=frame, clock=clock, large=large)
+    return _PAGE.format(
+        title=escape(title),
+        description=escape(description),
+        paper=PAPER,
+        ink=STYLES["path"],
+        styles=styles(),
+        data=json.dumps(data).replace("<", "\\u003c"),  # so that no text can end the script
+        plotly=PLOTLY_SCRIPT.read_text(encoding="utf-8"),
+        script=script(),
+    )

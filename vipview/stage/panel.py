@@ -1,0 +1,77 @@
+"""A picture packed for the browser."""
+
+import json
+import math
+from base64 import b64encode
+from dataclasses import dataclass, field, is_dataclass
+from hashlib import blake2b
+from typing import Any
+
+import numpy as np
+
+from vipcore.arrays import Array
+from vipview.scene import Scene
+from vipview.stage.compose import compose
+from vipview.stage.view import View
+
+_SMALL = 4096  # arrays up to this size keep all 64 bits, so that a deep zoom stays true
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One picture with all its frames, ready for the player. Small, picklable and immutable."""
+
+    payload: str = field(repr=False)  # JSON, with arrays in base 64
+    digest: str  # of the payload
+    run: str  # of the narration: views of one run share it, and so keep the current frame
+    mode: str
+    caption: str
+    frames: int
+
+
+def render(scene: Scene, view: View | None = None) -> Panel:
+    picture = compose(scene, view or View())
+    payload = json.dumps(_plain(picture), separators=(",", ":"), allow_nan=False)
+    story = "\n".join(f"{frame.title} {frame.text}" for frame in scene.frames)
+    return Panel(
+        payload, digest(payload), digest(story), picture.mode, picture.caption, len(scene.frames)
+    )
+
+
+def digest(text: str) -> str:
+    return blake2b(text.encode(errors="replace"), digest_size=8).hexdigest()
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, np.ndarray):
+        return _packed(value)
+    if is_dataclass(value):
+        return _plain(vars(value))
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _packed(array: Array) -> dict[str, Any]:
+    if array.dtype.kind in "iub":
+        dtype = "i2" if np.abs(array).max(initial=0) < 2**15 else "i4"
+    else:
+        dtype = "f4" if array.dtype == np.float32 or _survives_rounding(array) else "f8"
+    data = b64encode(array.astype(f"<{dtype}").tobytes()).decode()
+    return {"dtype": dtype, "shape": array.shape, "base64": data}
+
+
+def _survives_rounding(array: Array) -> bool:
+    """Whether an array is large, and 32 bits tell its values apart along each coordinate."""
+    if array.size <= _SMALL:
+        return False
+    columns = array.reshape(-1, array.shape[-1] if array.ndim > 1 else 1)
+    low, high = np.fmin.reduce(columns), np.fmax.reduce(columns)
+    size = np.maximum(np.abs(low), np.abs(high))
+    return bool(((size < 1e30) & (size > 1e-25)).all() and (size < 100 * (high - low)).all())

@@ -1,0 +1,64 @@
+"""Parallel coordinates: an upright axis a variable, and a point as a line across them."""
+
+from functools import partial
+
+import numpy as np
+
+from vipcore.arrays import Array
+from vipview.scene import Layer, Scene
+from vipview.stage.picture import Label, Marks, Picture, short
+from vipview.stage.placing import Placed, marks_of
+from vipview.stage.plane import points_in_sight, widen, window_of
+
+MAX_LABELLED = 16  # with more axes than this, their end values would overlap
+
+
+def parallel_picture(scene: Scene) -> Picture:
+    names, n = list(scene.problem.variables), scene.problem.n
+    low, high = widen(*window_of(scene), points_in_sight(scene))
+    axes = np.array([[[i, 0], [i, 1]] for i in range(n)], dtype=float)
+    marks = marks_of(scene, partial(_place, low=low, high=high))
+    point_layers = {layer.label for layer in scene.layers if layer.shape != "path"}
+    for each in marks:
+        each.dotted = each.kind == "lines" and each.label in point_layers
+        if not each.dotted and each.kind == "lines":
+            each.opacity = np.full(len(each.coordinates), 0.25, dtype=np.float32)
+    labels = [
+        Label([i, end], short(ends[i]), [0, 2 * end - 1])
+        for end, ends in enumerate((low, high))
+        for i in range(n if n <= MAX_LABELLED else 0)
+    ]
+    return Picture(
+        kind="parallel",
+        mode="parallel",
+        title=scene.title,
+        titles=names,
+        variables=names,
+        low=[-0.3, -0.1],
+        high=[n - 0.7, 1.1],
+        marks=[Marks("", "field", "lines", axes, backdrop=True), *marks],
+        world=f"parallel {names}",
+        caption="Each line is a point, and each band a box. Every axis has its own range.",
+        labels=labels,
+    )
+
+
+def _place(layer: Layer, low: Array, high: Array) -> Placed | None:
+    n = len(low)
+
+    def across(points: Array) -> Array:
+        heights = np.clip((points - low) / (high - low), -10, 10)
+        return np.stack([np.broadcast_to(np.arange(n), heights.shape), heights], axis=-1)
+
+    data = layer.data
+    if layer.shape in ("points", "path"):
+        return "lines", across(data.reshape(-1, n)), None
+    if layer.shape in ("segments", "arrows"):
+        return "lines", across(data[:, 1]), None
+    if layer.shape == "balls":
+        bottom, top = data[:, :n] - data[:, n:], data[:, :n] + data[:, n:]
+    elif layer.shape in ("boxes", "regions"):
+        bottom, top = np.maximum(data[:, 0], low), np.minimum(data[:, 1], high)
+    else:
+        return None
+    return "polygons", np.concatenate([across(bottom), across(top)[:, ::-1]], axis=1), None

@@ -1,0 +1,172 @@
+"""The line, plane or space that a view shows, and how much of it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vipcore.arrays import Array, row_norm
+from vipcore.problem import Problem
+from vipview.scene import Scene
+from vipview.stage.clipping import box_rows, clip, faces, rectangle
+from vipview.stage.view import View, dimension, free_directions, mode_of
+
+MARGIN = 0.04  # of the extent, on each side, so that the boundary of S is clear of the frame
+REACH = 1.5  # marks up to this many extents outside the window still widen the picture
+SLACK = 1e-8  # of the window: a slice that only touches a set must not lose it to rounding
+# Marks that the picture widens to hold. Rejected points and trust regions may run off it.
+_KEPT_IN_SIGHT = (
+    *("start", "current", "path", "accepted", "trial", "projection", "incumbent"),
+    *("solution", "found", "missed", "series"),
+)
+
+
+@dataclass(frozen=True)
+class Plane:
+    """The points origin + basis @ u for low <= u <= high. The basis is orthonormal."""
+
+    origin: Array  # (n,)
+    basis: Array  # (n, dimension)
+    low: Array
+    high: Array
+    axes: tuple[int, ...]  # the variable that each direction follows
+    through: Array
+    spans: Array  # (n,) the size of the window in each variable
+    is_slice: bool  # S has directions that the plane lacks
+
+    @property
+    def dimension(self) -> int:
+        return self.basis.shape[1]
+
+    @property
+    def extent(self) -> tuple[Array, Array]:
+        return self.low, self.high
+
+    @property
+    def aligned(self) -> bool:
+        """Whether the plane's coordinates are simply some of the variables."""
+        return bool((self.basis[self.axes, range(self.dimension)] == 1).all())
+
+    def to_plane(self, points: Array) -> Array:
+        """The coordinates of the nearest points of the plane: (..., n) to (..., dimension)."""
+        points = np.asarray(points, dtype=float)
+        return points[..., self.axes] if self.aligned else points @ self.basis
+
+    def from_plane(self, coordinates: Array) -> Array:
+        return self.origin + np.asarray(coordinates, dtype=float) @ self.basis.T
+
+    def offset(self, points: Array) -> Array:
+        """The vectors from the plane to the points."""
+        return points - self.from_plane(self.to_plane(points))
+
+    def remoteness(self, points: Array) -> Array:
+        """The distance from the plane, in windows."""
+        return row_norm(self.offset(points) / self.spans)
+
+    def ticks(self, size: int) -> list[Array]:
+        return [np.linspace(a, b, size) for a, b in zip(self.low, self.high, strict=True)]
+
+    def lattice(self, size: int) -> Array:
+        """size ** dimension coordinates from low to high, the first running fastest."""
+        mesh = np.meshgrid(*self.ticks(size)[::-1], indexing="ij")
+        return np.stack(mesh[::-1], axis=-1).reshape(-1, self.dimension)
+
+    def grid(self, size: int) -> Array:
+        """The lattice as points in n variables. Values on it reshape to (rows, columns)."""
+        return self.from_plane(self.lattice(size))
+
+    def restrict(self, normals: Array, offsets: Array) -> tuple[Array, Array]:
+        """Half-spaces in n variables as half-spaces of the plane."""
+        slack = SLACK * (np.abs(normals) @ self.spans)
+        return normals @ self.basis, offsets - normals @ self.origin + slack
+
+
+def window_of(scene: Scene) -> tuple[Array, Array]:
+    """The box to show, with some width even in a fixed variable."""
+    low, high = (np.asarray(x, dtype=float) for x in scene.bounds or scene.problem.window)
+    widest = (high - low).max() or np.abs(low).max() or 2.0
+    spare = np.where(high > low, 0.0, np.maximum(widest / 2, 1e-6 * np.abs(low)))
+    return low - spare, high + spare
+
+
+def plane_of(scene: Scene, view: View | None = None) -> Plane:
+    """What a view shows of a scene. For parallel coordinates, what the flat view would."""
+    view, problem = view or View(), scene.problem
+    free = dimension(problem)
+    count = 3 if mode_of(problem, view) == "space" else min(free, 2)
+    hull = free_directions(problem)
+    axes, basis = _directions(np.eye(problem.n) if hull is None else hull, view.axes, count)
+    low, high = window_of(scene)
+    through = _anchor(scene, view, (low + high) / 2)
+    centre, half = (low + high) / 2 @ basis, (high - low) / 2 @ np.abs(basis)
+    origin = through - basis @ (through @ basis)
+    plane = Plane(
+        origin, basis, centre - half, centre + half, axes, through, high - low, free > count
+    )
+    if not plane.aligned:
+        plane = _tightened(plane, problem, low, high)
+    if scene.bounds is None and scene.raster is None:
+        plane = _widened(plane, scene)
+    margin = MARGIN * (plane.high - plane.low)
+    return replace(plane, low=plane.low - margin, high=plane.high + margin)
+
+
+def _directions(hull: Array, wanted: tuple[int, ...], count: int) -> tuple[tuple[int, ...], Array]:
+    """Orthonormal directions within the hull, as near as may be to the wanted variables."""
+    n = len(hull)
+    axes: list[int] = []
+    for axis in dict.fromkeys([*(a for a in wanted if 0 <= a < n), *range(n)]):
+        if len(axes) < count and np.linalg.matrix_rank(hull[[*axes, axis]], 1e-9) > len(axes):
+            axes.append(axis)
+    # The last variable keeps its direction exactly, which stands a triangle on its base.
+    q, r = np.linalg.qr(hull @ hull[axes[::-1]].T)
+    basis = (q * np.sign(np.diag(r)))[:, ::-1]
+    units = np.eye(n)[:, axes]
+    return tuple(axes), units if np.allclose(basis, units, rtol=0, atol=1e-12) else basis
+
+
+def _anchor(scene: Scene, view: View, centre: Array) -> Array:
+    problem = scene.problem
+    origin, hull = problem.set.hull
+    for choice in (view.through, scene.focus, problem.start):
+        if choice is not None and len(choice) == problem.n and np.isfinite(choice).all():
+            centre = np.asarray(choice, dtype=float)
+            break
+    if hull.shape[1] == problem.n:
+        return centre
+    return origin + hull @ ((centre - origin) @ hull)
+
+
+def _tightened(plane: Plane, problem: Problem, low: Array, high: Array) -> Plane:
+    """The window's shadow on a tilted plane is far larger than the part of S within it."""
+    rows = zip(problem.set.linear_rows, box_rows(low, high), strict=True)
+    normals, offsets = plane.restrict(*(np.concatenate(pair) for pair in rows))
+    if plane.dimension == 3:
+        corners = faces(normals, offsets, plane.low, plane.high).reshape(-1, 3)
+    else:
+        corners = clip(rectangle(plane.low, plane.high)[None], normals, offsets)[0]
+    if len(corners) and (np.ptp(corners, axis=0) > 1e-3 * (plane.high - plane.low)).all():
+        return replace(plane, low=corners.min(axis=0), high=corners.max(axis=0))
+    return plane
+
+
+def points_in_sight(scene: Scene) -> Array:
+    """The points of the marks that matter, (m, n)."""
+    n = scene.problem.n
+    chosen = [
+        layer.data.reshape(-1, n)
+        for layer in scene.layers
+        if layer.shape in ("points", "path") and layer.style.startswith(_KEPT_IN_SIGHT)
+    ]
+    return np.vstack([np.empty((0, n)), *chosen])
+
+
+def widen(low: Array, high: Array, points: Array) -> tuple[Array, Array]:
+    """A box stretched over the points that are not too far from it."""
+    reach = REACH * (high - low)
+    near = points[((points >= low - reach) & (points <= high + reach)).all(axis=1)]
+    return np.vstack([low, near]).min(axis=0), np.vstack([high, near]).max(axis=0)
+
+
+def _widened(plane: Plane, scene: Scene) -> Plane:
+    low, high = widen(plane.low, plane.high, plane.to_plane(points_in_sight(scene)))
+    return replace(plane, low=low, high=high)

@@ -1,0 +1,62 @@
+"""The viewer's choices, and which of them suit a problem."""
+
+from dataclasses import dataclass
+
+from vipcore.arrays import Array
+from vipcore.errors import InputError, suggestion
+from vipcore.problem import Problem
+
+MODE_LABELS = {
+    "auto": "Automatic",
+    "flat": "Flat",
+    "surface": "Surface",
+    "space": "In space",
+    "parallel": "Parallel coordinates",
+}
+MIN_RESOLUTION, MAX_RESOLUTION = 9, 401
+
+
+@dataclass(frozen=True)
+class View:
+    """How to look at a scene. Choices that do not fit the problem give way to the defaults."""
+
+    mode: str = "auto"
+    axes: tuple[int, ...] = (0, 1)  # the variables that span a slice
+    through: tuple[float, ...] | None = None  # a point of the slice; None: the scene's focus
+    resolution: int = 129  # grid points along a side, at most
+
+    def __post_init__(self) -> None:
+        if self.mode not in MODE_LABELS:
+            cause = f"There is no view '{self.mode}'.{suggestion(self.mode, MODE_LABELS)}"
+            raise InputError(cause, "view")
+        if not MIN_RESOLUTION <= self.resolution <= MAX_RESOLUTION:
+            cause = f"The resolution must be from {MIN_RESOLUTION} to {MAX_RESOLUTION}."
+            raise InputError(cause, "view")
+        # Lists from JSON and arrays become tuples, so that a view can key a cache.
+        object.__setattr__(self, "axes", tuple(int(axis) for axis in self.axes))
+        if self.through is not None:
+            object.__setattr__(self, "through", tuple(float(x) for x in self.through))
+
+
+def free_directions(problem: Problem) -> Array | None:
+    """An orthonormal basis of the directions within S, or None if S is a single point."""
+    basis = problem.set.hull[1]
+    return basis if basis.shape[1] else None
+
+
+def dimension(problem: Problem) -> int:
+    """The dimension there is to show. A single point is shown in the space around it."""
+    basis = free_directions(problem)
+    return problem.n if basis is None else basis.shape[1]
+
+
+def modes(problem: Problem) -> list[str]:
+    """The modes that make sense for a problem. The first is what "auto" means."""
+    free = dimension(problem)
+    suits = {"flat": True, "surface": free >= 2, "space": free == 3, "parallel": problem.n >= 3}
+    return [mode for mode, fits in suits.items() if fits]
+
+
+def mode_of(problem: Problem, view: View) -> str:
+    available = modes(problem)
+    return view.mode if view.mode in available else available[0]
