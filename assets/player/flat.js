@@ -63,7 +63,7 @@ export class FlatView {
       hovermode: false,
       // On a touch screen a drag must go on scrolling the page.
       dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
-      annotations: picture.labels.map((label) => annotationOf(label, picture.kind, look)),
+      annotations: picture.labels.map((label) => annotationOf(label, look)),
     };
   }
 
@@ -158,10 +158,9 @@ export class FlatView {
   }
 }
 
-function annotationOf({ at, text, side }, kind, look) {
-  const outwards = kind === "parallel";
-  const [x, y = 1] = at;
-  const above = outwards ? side[1] > 0 : side[1] <= 0 && at.length > 1;
+function annotationOf({ at, text, side }, look) {
+  const [x, y = 0] = at;
+  const above = (side[1] ?? 1) > 0;
   return {
     x,
     y,
@@ -169,9 +168,8 @@ function annotationOf({ at, text, side }, kind, look) {
     showarrow: false,
     xanchor: ["left", "center", "right"][side[0] + 1],
     yanchor: above ? "bottom" : "top",
-    xshift: -10 * side[0],
-    yshift: above ? 5 : -5,
+    xshift: at.length > 1 ? 18 * side[0] : -4 * side[0],
+    yshift: above ? 3 : -3,
     font: { size: 12 * look.zoom },
-    bgcolor: outwards ? undefined : withAlpha(look.paper, 0.75),
   };
 }

@@ -94,7 +94,10 @@ class _Stills:
             return {"x": ticks[0], "y": heights[0], "line": line, "name": literal(ramp.label)}
         bar = {"title": {"text": literal(ramp.label), "side": "right"}, "thickness": 12}
         shared = {
-            "x": ticks[0], "y": ticks[1], "z": heights, "hoverinfo": "x+y",
+            "x": ticks[0],
+            "y": ticks[1],
+            "z": heights,
+            "hoverinfo": "x+y",
             "colorscale": colour_scale(LANDSCAPE["light"]),
             "colorbar": bar | {"tickvals": ramp.places, "ticktext": ramp.texts},
         }
@@ -125,8 +128,8 @@ def _layout(picture: Picture) -> dict[str, Any]:
         return layout | {"xaxis": axes[0] | ticks, "yaxis": axes[1] | {"visible": False}}
     if picture.terrain and (picture.kind == "curve" or picture.mode == "surface"):
         ramp, bottom = picture.terrain.ramp, -0.1 if picture.terrain.scale.floor else -0.6
-        ticks = {"tickvals": ramp.places, "ticktext": ramp.texts, "range": [bottom, 1.05]}
-        axes.append({"title": {"text": literal(ramp.label)}, **ticks})
+        scale = {"tickvals": ramp.places, "ticktext": ramp.texts, "range": [bottom, 1.05]}
+        axes.append({"title": {"text": literal(ramp.label)}, **scale})
     named = dict(zip(("xaxis", "yaxis", "zaxis"), axes, strict=False))
     if len(axes) == 3:
         return layout | {"scene": named | {"aspectmode": "cube", "uirevision": picture.world}}
@@ -155,7 +158,9 @@ def _controls(shown: Array, total: int) -> dict[str, Any]:
         "steps": [animate(str(frame + 1), [str(frame)], 0) for frame in shown],
         "active": len(shown) - 1,
         "currentvalue": {"prefix": "Step ", "suffix": f" of {total}{thinned}"},
-        "x": 0.2, "len": 0.8, "y": -0.08,
+        "x": 0.2,
+        "len": 0.8,
+        "y": -0.08,
     }
     place = {"x": 0, "xanchor": "left", "y": -0.16, "direction": "right"}
     return {"sliders": [slider], "updatemenus": [{"type": "buttons", "buttons": buttons, **place}]}

@@ -35,7 +35,7 @@ def contains(problem: Problem, plane: Plane, coordinates: Array) -> Array:
         return np.zeros(len(coordinates), dtype=bool)
     if problem.set.kind in ("box", "polyhedron"):
         normals, offsets = plane.restrict(*problem.set.linear_rows)
-        return (normals @ coordinates.T <= offsets[:, None]).all(axis=0)
+        return (normals @ coordinates.T - offsets[:, None]).max(axis=0, initial=0) <= 0
     return _excess(problem, plane, coordinates) <= 0
 
 
@@ -50,7 +50,7 @@ def nearest_on(edges: Array, points: Array) -> Array:
 
 
 def _excess(problem: Problem, plane: Plane, coordinates: Array) -> Array:
-    """The largest constraint value, leaving out those that hold with equality all over the plane."""
+    """The largest constraint value, apart from those that are zero all over the plane."""
     with np.errstate(all="ignore"):
         values = problem.set.inequalities(plane.from_plane(coordinates))
     idle = (np.abs(values) <= 1e-9 * plane.spans.min()).all(axis=0) & (len(values) > 1)
@@ -101,7 +101,7 @@ def positive_rings(plane: Plane, values: Array) -> list[Array]:
     """The closed curves around the region where values on the lattice are positive."""
     x, y = plane.ticks(len(values))
     contours = contour_generator(x, y, np.clip(values, -1e300, 1e300), fill_type="OuterOffset")
-    pieces, offsets = contours.filled(0.0, np.inf)
+    pieces, offsets = contours.filled(0.0, np.inf)[:2]
     return [
         ring
         for piece, starts in zip(pieces, offsets, strict=True)
@@ -125,7 +125,7 @@ def _polytope(problem: Problem, plane: Plane) -> Outline:
         return Outline(remark=_MISSED)
     near = 1e-6 * (plane.high - plane.low)
     walls = np.concatenate([polygons < plane.low + near, polygons > plane.high - near], axis=2)
-    real = polygons[~walls.all(axis=1).any(axis=1)]
+    real = polygons[~walls.min(axis=1).max(axis=1)]
     remark = "S goes on beyond the frame." if len(real) < len(polygons) else ""
     if not len(real):
         return Outline(remark=remark)

@@ -64,7 +64,7 @@ def _on_a_line(values: Array, plane: Plane, filled: bool) -> Array:
     x, positive = plane.ticks(len(values))[0], values > 0
     if filled:
         changes = np.flatnonzero(np.diff(positive, prepend=False, append=False))
-        return x[changes.reshape(-1, 2) - [0, 1]][..., None]
+        return np.column_stack([x[changes[::2]], x[changes[1::2] - 1]])[..., None]
     before = np.flatnonzero(np.diff(positive) & np.isfinite(values[:-1]) & np.isfinite(values[1:]))
     share = values[before] / (values[before] - values[before + 1])
     return (x[before] + share * (x[1] - x[0])).reshape(-1, 1, 1)

@@ -11,7 +11,7 @@ from vipview.stage.clipping import box_rows, clip, closed, faces, is_empty, join
 from vipview.stage.picture import Kind, Marks, Outline, Ramp, short
 from vipview.stage.plane import SLACK, Plane
 
-FADED = 0.4  # the opacity of a mark far from the plane
+FADED = 0.5  # the opacity of a mark far from the plane
 NEAR = 0.03  # in windows: marks fade over about this distance
 MAX_SOLIDS = 400  # regions in space that are cut by S one by one; more are drawn as boxes
 

@@ -106,7 +106,8 @@ def plane_of(scene: Scene, view: View | None = None) -> Plane:
         plane = _tightened(plane, problem, low, high)
     if scene.bounds is None and scene.raster is None:
         plane = _widened(plane, scene)
-    margin = MARGIN * (plane.high - plane.low)
+    # The corners of S on a tilted plane are labelled, which takes more room.
+    margin = (MARGIN if plane.aligned else 2.5 * MARGIN) * (plane.high - plane.low)
     return replace(plane, low=plane.low - margin, high=plane.high + margin)
 
 

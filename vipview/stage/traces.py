@@ -72,12 +72,11 @@ def _polylines(marks: Marks, shapes: Array, picture: Picture, heights: Array | N
     if marks.kind == "graph":
         top = picture.terrain.scale.top if picture.terrain else np.nan
         return shapes / [1, top]
-    if picture.kind == "curve" and marks.kind in ("boxes", "lines"):
+    upright = marks.kind == "boxes" or (marks.kind == "lines" and shapes.shape[1] == 1)
+    if picture.kind == "curve" and upright:
         # Intervals become bands, and single places upright lines.
-        if marks.kind == "boxes" or shapes.shape[1] == 1:
-            shapes = shapes[:, [0, -1]]
-            shapes = np.dstack([shapes, np.broadcast_to([-1.0, 2.0], shapes.shape[:2])])
-            heights = None
+        shapes = np.dstack([shapes[:, [0, -1]], np.tile([-1.0, 2.0], (len(shapes), 1))])
+        heights = None
     d = shapes.shape[2]
     if marks.kind == "boxes":
         shapes = shapes[:, (np.array(_WALKS[d])[:, None] >> np.arange(d)) & 1, np.arange(d)]
@@ -102,8 +101,13 @@ def solid_trace(faces: Array | None) -> Trace:
     second = first + np.tile(np.arange(1, corners - 1), count)
     return {
         **dict(zip("xyz", faces.reshape(-1, 3).T, strict=True)),
-        "type": "mesh3d", "i": first, "j": second, "k": second + 1, "hoverinfo": "skip",
-        "color": STYLES["curve"].light, "opacity": 0.14,
+        "type": "mesh3d",
+        "i": first,
+        "j": second,
+        "k": second + 1,
+        "hoverinfo": "skip",
+        "color": STYLES["curve"].light,
+        "opacity": 0.14,
     }
 
 
@@ -117,7 +121,10 @@ def raster_trace(raster: dict[str, Any]) -> Trace:
     )
     return {
         **dict(zip("xy", ticks, strict=False)),
-        "type": "heatmap", "z": np.where(codes < 0, np.nan, codes), "colorscale": steps,
-        "zmin": -0.5, "zmax": len(labels) - 0.5,
+        "type": "heatmap",
+        "z": np.where(codes < 0, np.nan, codes),
+        "colorscale": steps,
+        "zmin": -0.5,
+        "zmax": len(labels) - 0.5,
         "colorbar": {"tickvals": list(range(len(labels))), "ticktext": list(map(literal, labels))},
     }
