@@ -26,3 +26,19 @@ def apply(matrices: Array, vectors: Array) -> Array:
 def apply_transposed(matrices: Array, vectors: Array) -> Array:
     """Mᵀ v for each matrix and vector of a batch."""
     return np.einsum("...ij,...i->...j", matrices, vectors)
+
+
+def solve_each(matrices: Array, vectors: Array) -> Array:
+    """Solves each system of a batch: by least squares if it is singular, NaN if it is not finite."""
+    try:
+        return np.linalg.solve(matrices, vectors[..., None])[..., 0]
+    except np.linalg.LinAlgError:
+        with np.errstate(all="ignore"):
+            signs, logarithms = np.linalg.slogdet(matrices)
+    solutions = np.full(vectors.shape, np.nan)
+    finite = np.isfinite(matrices).all(axis=(1, 2))
+    regular = finite & (signs != 0) & np.isfinite(logarithms)
+    solutions[regular] = np.linalg.solve(matrices[regular], vectors[regular, :, None])[..., 0]
+    singular = finite & ~regular
+    solutions[singular] = apply(np.linalg.pinv(matrices[singular]), vectors[singular])
+    return solutions

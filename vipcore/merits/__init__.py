@@ -1,0 +1,38 @@
+"""The merit functions of Chapter 2, by name."""
+
+from typing import Any
+
+from vipcore.errors import InputError, suggestion
+from vipcore.inequality import Inequality
+from vipcore.merits.base import Merit, MeritOptions
+from vipcore.merits.gaps import DGap, Gap, LinearizedDGap, LinearizedGap, Penalty, RegularizedGap
+from vipcore.merits.residuals import KKTResidual, NaturalResidual, NormalMap
+
+_ALL: tuple[type[Merit], ...] = (
+    Gap,
+    RegularizedGap,
+    LinearizedGap,
+    DGap,
+    LinearizedDGap,
+    NaturalResidual,
+    NormalMap,
+    KKTResidual,
+    Penalty,
+)
+MERITS = {merit.name: merit for merit in _ALL}
+
+
+def merit_class(name: object) -> type[Merit]:
+    word = name.strip().lower().replace("_", "-") if isinstance(name, str) else ""
+    if word not in MERITS:
+        hint = suggestion(word, MERITS) or f" Choose from {', '.join(MERITS)}."
+        raise InputError(f"There is no merit function '{word[:40]}'.{hint}", "merit")
+    return MERITS[word]
+
+
+def make_merit(name: str, problem: Inequality, **options: Any) -> Merit:
+    """The merit function, or an InputError that says why it does not fit the problem."""
+    merit = merit_class(name)(problem, MeritOptions(**options))
+    if objection := merit.objection():
+        raise InputError(objection)
+    return merit

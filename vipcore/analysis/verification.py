@@ -1,0 +1,219 @@
+"""Decides whether a point solves the problem, whatever solver proposed it.
+
+A small residual is not enough: 1e-9 (x - 1) is small everywhere. A point passes if it is in S and
+the KKT conditions hold up to the change that moving x in its thirteenth digit makes to each
+component of F. Where rounding could hide the answer, F is evaluated to 80 digits.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.optimize import nnls
+
+from vipcore.arrays import Array, apply, row_norm
+from vipcore.formula.precise import evaluate_precisely
+from vipcore.formula.rounding import rounding_error
+from vipcore.inequality import Inequality
+from vipcore.polish import Polished, polish
+from vipcore.problem import Problem
+
+_DIGITS = 1e-13
+_SECANT = 1000  # secants span this many nudges, which tells a pole from a steep root
+_LARGE_RESIDUAL = 1e-6
+_PRECISE_WORK = 1500  # operations × points that are polished to 80 digits in one call
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    x: Array
+    residual: float  # ‖x - Π(x - F(x))‖
+    F: Array
+    multipliers: dict[str, float] = field(default_factory=dict)  # of the active constraints
+    singular: bool = False  # Newton's matrix is: a multiple root, or part of a continuum
+    proved: bool = False  # by interval or exact arithmetic, not only verified
+    continuum: Array | None = None  # if it stands for a continuum, verified points along that
+
+
+class _Precise:
+    """The problem with F and its Jacobian rounded from 80 digits."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.set, self.widths, self._function = problem.set, problem.widths, problem.function
+
+    def evaluate(self, points: Array) -> Array:
+        return evaluate_precisely(self._function.program, points)
+
+    def jacobian(self, points: Array) -> Array:
+        entries = evaluate_precisely(self._function.derivative.program, points)
+        return entries.reshape(len(points), self.set.n, self.set.n)
+
+
+def verify(problem: Problem, points: Array, reach: float = np.inf) -> list[Solution | None]:
+    """Polishes each point, and gives the solution that it reaches or None.
+
+    The polish may move a point by `reach`, as a share of the window.
+    """
+    found: list[Solution | None] = [None] * len(points)
+    rows = np.flatnonzero(np.isfinite(points).all(axis=1))
+    if not len(rows):
+        return found
+    with np.errstate(all="ignore"):
+        polished = polish(problem, points[rows])
+        solutions = _judge_polished(problem, polished)
+    for row, solution in zip(rows, solutions, strict=True):
+        if solution and (np.abs(solution.x - points[row]) <= reach * problem.widths).all():
+            found[row] = solution
+    return found
+
+
+def is_solution(problem: Problem, points: Array) -> Array:
+    """Whether each point passes as it stands, with no polish."""
+    with np.errstate(all="ignore"):
+        return np.array([s is not None for s in _judge(problem, points)[0]], dtype=bool)
+
+
+def index_among(problem: Problem, x: Array, known: list[Solution]) -> int | None:
+    """Which known solution x is. Close ones are distinct if the point between them is none."""
+    if not known:
+        return None
+    others = np.array([solution.x for solution in known])
+    gaps = (np.abs(others - x) / (np.abs(x) + np.minimum(1.0, problem.widths))).max(axis=1)
+    nearest = int(np.argmin(gaps))
+    if gaps[nearest] <= 10 * _DIGITS:
+        return nearest
+    if gaps[nearest] <= 1e-4 and is_solution(problem, (others[[nearest]] + x) / 2)[0]:
+        return nearest
+    return None
+
+
+def _nudges(problem: Inequality, points: Array) -> Array:
+    return _DIGITS * (np.abs(points) + np.minimum(1.0, problem.widths))
+
+
+def _judge_polished(problem: Problem, polished: Polished) -> list[Solution | None]:
+    points = polished.points
+    solutions, doubtful = _judge(problem, _tidied(problem, points), polished)
+    affordable = max(1, _PRECISE_WORK // problem.function.derivative.program.size)
+    failed = np.array([solution is None for solution in solutions])
+    again = np.flatnonzero(doubtful & failed)[:affordable]
+    if len(again):
+        points[again] = polish(_Precise(problem), points[again]).points
+    # At a multiple root Newton is slow, and a round number nearby may be the root itself.
+    for decimals in (None, 2, 5):
+        retry = [s is None or (s.singular and decimals is not None) for s in solutions]
+        rounded = _tidied(problem, points) if decimals is None else np.round(points, decimals) + 0.0
+        if decimals is None:
+            rounded = np.where(doubtful[:, None], rounded, points)
+        near = np.abs(rounded - points) <= 1e-4 * np.minimum(1.0, problem.widths)
+        rows = np.flatnonzero(retry & near.all(axis=1))
+        if len(rows):
+            part = Polished(rounded[rows], polished.singular[rows], polished.consistent[rows])
+            for row, solution in zip(rows, _judge(problem, part.points, part)[0], strict=True):
+                solutions[row] = solution or solutions[row]
+    return solutions
+
+
+def _tidied(problem: Problem, points: Array) -> Array:
+    """2.9999999999999996 as 3, and a coordinate beside its bound on it."""
+    nudges = _nudges(problem, points) / 4
+    for tidy in (np.round(points, 8) + 0.0, problem.set.lower, problem.set.upper):
+        points = np.where(np.abs(tidy - points) <= nudges, tidy, points)
+    return points
+
+
+def _judge(
+    problem: Problem, points: Array, polished: Polished | None = None
+) -> tuple[list[Solution | None], Array]:
+    """The points that pass, and for which of them rounding made precise values necessary."""
+    region = problem.set
+    values, allowance = _values_and_allowance(problem, points)
+    errors = rounding_error(problem.function.program, points)
+    blurred = (errors > allowance + _DIGITS * np.abs(values)) & (
+        np.array(problem.function.degrees) > 1
+    )
+    doubtful = blurred.any(axis=1) & np.isfinite(values).all(axis=1)
+    if doubtful.any():
+        values[doubtful], allowance[doubtful] = _values_and_allowance(
+            _Precise(problem), points[doubtful], True
+        )
+    nudges, normals, excess = (
+        _nudges(problem, points),
+        region.normals(points),
+        region.inequalities(points),
+    )
+    margins = apply(np.abs(normals), nudges)
+    residuals = row_norm(region.natural_map(points, values))
+    passing = (excess <= margins).all(axis=1) & np.isfinite(residuals + row_norm(allowance))
+    passing &= (np.abs(points @ region.E.T - region.d) <= nudges @ np.abs(region.E.T)).all(axis=1)
+    # Far from the origin, nudges alone could reconcile equations that contradict each other.
+    passing &= (residuals <= _LARGE_RESIDUAL) | (polished.consistent if polished else False)
+    labels = np.array(region.labels(problem.variables), dtype=object)
+    solutions: list[Solution | None] = [None] * len(points)
+    for i in np.flatnonzero(passing):
+        active = excess[i] >= -margins[i]
+        multipliers = _multipliers(
+            problem, points[i], values[i], allowance[i], normals[i, active], active
+        )
+        if multipliers is not None:
+            shown = np.append(active, np.ones(len(region.d), dtype=bool))
+            as_written = multipliers / region.written_lengths[shown]
+            pulls = dict(zip(labels[shown].tolist(), as_written.tolist(), strict=True))
+            singular = bool(polished and polished.singular[i])
+            solutions[i] = Solution(
+                points[i].copy(), float(residuals[i]), values[i] + 0.0, pulls, singular
+            )
+    return solutions, doubtful
+
+
+def _values_and_allowance(
+    problem: Inequality, points: Array, precise: bool = False
+) -> tuple[Array, Array]:
+    """F, and how much each component changes when x is nudged; NaN if that cannot be told."""
+    count, n = points.shape
+    nudges = _nudges(problem, points)
+    offsets = np.vstack([np.zeros(n), np.eye(n), -np.eye(n)])
+    around = points[:, None, :] + _SECANT * offsets * nudges[:, None, :]
+    found = problem.evaluate(around.reshape(-1, n)).reshape(count, 2 * n + 1, n)
+    values, changes = found[:, 0], np.abs(found[:, 1:] - found[:, :1])
+    secants = np.nan_to_num(np.fmax(changes[:, :n], changes[:, n:])).mT / _SECANT
+    tangents = np.abs(np.nan_to_num(problem.jacobian(points))) * nudges[:, None, :]
+    allowance = np.minimum(secants, tangents).sum(axis=2)
+    if precise:
+        # As tanh(x) - 1 far out: it has a slope, and yet 80 digits show no value.
+        allowance[(values == 0) & ~secants.any(axis=2) & tangents.any(axis=2)] = np.nan
+    return values, allowance
+
+
+def _multipliers(
+    problem: Problem, x: Array, values: Array, allowance: Array, normals: Array, active: Array
+) -> Array | None:
+    """Multipliers of the active constraints that cancel F within the allowance, if any do."""
+    region = problem.set
+    if region.is_curved_point:
+        return np.zeros(len(normals) + len(region.d))
+    general = active[len(active) - region.general_count :].sum()
+    if not general and not len(region.d):
+        pulls = np.maximum(-normals @ values, 0.0)
+        return pulls + 0.0 if (np.abs(values + pulls @ normals) <= allowance).all() else None
+    columns = np.vstack([normals, region.E, -region.E]).T
+    coupled = columns[:, len(normals) - general :].any(axis=1)
+    allowance = allowance + _DIGITS * np.where(
+        coupled, np.abs(values[coupled]).max(initial=0), np.abs(values)
+    )
+    if region.curved:
+        guess = np.zeros(len(active))
+        guess[active] = np.abs(values[coupled]).max(initial=0) / np.maximum(
+            row_norm(normals), 1e-300
+        )
+        allowance += np.abs(region.curvature(x[None], guess[None])[0]) @ _nudges(problem, x)
+    weights = 1 / np.maximum(allowance, 1e-14 * allowance.max() + 1e-140)
+    scales = np.maximum(row_norm(columns.T * weights), 1e-300)
+    try:
+        pulls = nnls(columns * weights[:, None] / scales, -values * weights)[0] / scales
+    except (RuntimeError, ValueError):
+        return None
+    terms = np.abs(columns) @ pulls
+    if (np.abs(values + columns @ pulls) > 2 * allowance + 1e-15 * terms).any():
+        return None
+    inequalities, up, down = np.split(pulls, [len(normals), len(normals) + len(region.d)])
+    return np.concatenate([inequalities, up - down])

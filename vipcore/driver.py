@@ -1,0 +1,115 @@
+"""Runs any solver: budgets, the clock, cancelling, counting, recording and the verdict."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from vipcore import limits, wording
+from vipcore.errors import InputError
+from vipcore.problem import Problem
+from vipcore.result import Outcome, Result, Status, Stop
+from vipcore.settings import Settings, choose
+from vipcore.solvers.base import NEARBY, Run, Step, Steps
+
+Watcher = Callable[[Run], bool]  # is shown the run as it goes, and returns True to stop it
+
+
+class _Interrupted(Exception):
+    def __init__(self, outcome: Outcome) -> None:
+        self.outcome = outcome
+
+
+def solve(
+    problem: Problem,
+    solver: str | None = None,
+    merit: str | None = None,
+    seed: int | None = None,
+    **options: Any,
+) -> Result:
+    """Solves the problem. What is not given comes from its [run] table, or else the defaults."""
+    if not isinstance(problem, Problem):
+        raise InputError("solve takes a Problem. Make one with vipcore.Problem or vipcore.load.")
+    return drive(
+        problem, choose(problem, {"solver": solver, "merit": merit, "seed": seed, **options})
+    )
+
+
+def drive(problem: Problem, settings: Settings, watcher: Watcher | None = None) -> Result:
+    solver, began = settings.solver, time.perf_counter()
+    budget = solver.max_evaluations or min(solver.budget(problem), limits.EVALUATIONS)
+
+    def check(evaluations: int) -> None:
+        if watcher and watcher(run):
+            raise _Interrupted(Outcome(Stop.CANCELLED, "The run was stopped."))
+        if time.perf_counter() - began > solver.max_seconds:
+            raise _Interrupted(Outcome(Stop.TIME, f"The {solver.max_seconds:g} s allowed ran out."))
+        run.evaluations += evaluations
+
+    counted = problem.watched(check)
+    run = Run(problem, counted, settings.merit_on(counted), settings.seed)
+    run.budget, run.check = budget, lambda: check(0)
+    steps: list[Step] = []
+    with np.errstate(all="ignore"):
+        try:
+            outcome = _record(run, solver.steps(run), steps)
+        except _Interrupted as interruption:
+            outcome = interruption.outcome
+        if steps and not run.solutions and outcome.stop in (Stop.BUDGET, Stop.TIME, Stop.CANCELLED):
+            run.submit(steps[-1].x[None], NEARBY)
+    status: Status = (
+        "solved" if run.solutions else "no_solution" if outcome.complete else "not_found"
+    )
+    return Result(
+        status=status,
+        message=_verdict(run, outcome),
+        solutions=run.solutions,
+        complete=outcome.complete,
+        evaluations=run.evaluations,
+        seconds=time.perf_counter() - began,
+        steps=steps,
+        problem=problem,
+        settings=settings,
+        outcome=outcome,
+        notices=[*problem.notices, *run.notices],
+        found_at=run.found_at,
+    )
+
+
+def _record(run: Run, generator: Steps, steps: list[Step]) -> Outcome:
+    spent = False
+    while True:
+        try:
+            step = next(generator)
+        except StopIteration as end:
+            return end.value
+        step.evaluations = run.evaluations
+        if len(steps) >= limits.RECORDED_STEPS:
+            steps.pop()
+            notice = f"Only the first {limits.RECORDED_STEPS:,} steps and the last are kept."
+            run.notices += [] if notice in run.notices else [notice]
+        steps.append(step)
+        # A solver that watches `run.spent` gets one more turn, to end in its own words.
+        if spent:
+            return Outcome(Stop.BUDGET, f"The budget of {run.budget:,} evaluations is spent.")
+        spent = run.spent
+        run.check()
+
+
+def _verdict(run: Run, outcome: Outcome) -> str:
+    if not run.solutions:
+        if outcome.complete:
+            return f"There is no solution, proved. {outcome.sentence}"
+        advice = outcome.stop.value if outcome.advice is None else outcome.advice
+        return f"No solution found. {outcome.sentence} {advice}".strip()
+    continua = sum(solution.continuum is not None for solution in run.solutions)
+    points = len(run.solutions) - continua
+    parts = [wording.count(points, "solution")] if points else []
+    parts += (
+        [wording.count(continua, "continuum", "continua") + " of solutions"] if continua else []
+    )
+    found = " and ".join(parts)
+    if outcome.complete:
+        return f"Exactly {found}, proved. {outcome.sentence}"
+    return f"{found}, {'each ' * (len(run.solutions) > 1)}verified. {outcome.sentence}"

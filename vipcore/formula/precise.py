@@ -1,0 +1,78 @@
+"""Evaluates nodes to 80 digits and without underflow, where rounding hides the sign of F."""
+
+import threading
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from vipcore.arrays import Array
+from vipcore.formula.graph import Node
+from vipcore.formula.program import Program
+
+_TINY = 1e-280
+_local = threading.local()  # an mpmath context changes its own precision while it works
+
+
+def evaluate_precisely(program: Program, points: Array) -> Array:
+    """Like calling the program, but a value that is not zero never rounds to zero."""
+    if not hasattr(_local, "context"):
+        _local.context = mpmath.mp.clone()
+        _local.context.dps = 80
+    order = program.graph.ancestors(program.nodes)
+    results = np.empty((len(points), len(program.nodes)))
+    for row, point in zip(results, points, strict=True):
+        values: dict[int, Any] = {}
+        for number in order:
+            node = program.graph.nodes[number]
+            args = [values[arg] for arg in node.args]
+            values[number] = None if None in args else _checked(_local.context, node, args, point)
+        row[:] = [_rounded(values[number]) for number in program.nodes]
+    return results
+
+
+def _rounded(value: Any) -> float:
+    if value is None or abs(value) > 1e308:
+        return np.nan
+    return float(value) if not value or abs(value) > _TINY else _TINY * (1 if value > 0 else -1)
+
+
+def _checked(mp: Any, node: Node, args: list[Any], point: Array) -> Any:
+    """The node's value, or None where it is undefined or absurdly far from 1."""
+    try:
+        value = _value(mp, node, args, point)
+    except (ZeroDivisionError, OverflowError, ValueError):
+        return None
+    if not isinstance(value, mp.mpf) or not mp.isfinite(value):
+        return None
+    return None if value and not -(10**30) < mp.mag(value) < 2000 else value
+
+
+def _value(mp: Any, node: Node, args: list[Any], point: Array) -> Any:
+    def exact(number: Fraction) -> Any:
+        return mp.mpf(number.numerator) / number.denominator
+
+    match node.op:
+        case "var":
+            # The shortest decimal, so that 0.1 meets the 0.1 of the formula exactly.
+            return mp.mpf(repr(float(point[node.data])))
+        case "pi":
+            return +mp.pi
+        case "sum":
+            return mp.fdot(map(exact, node.data[1]), args) + exact(node.data[0])
+        case "mul":
+            return args[0] * args[1]
+        case "div":
+            return args[0] / args[1]
+        case "pow" | "power":
+            return args[0] ** (exact(node.data) if node.op == "pow" else args[1])
+        case "min" | "max":
+            return (min if node.op == "min" else max)(args)
+        case "abs":
+            return abs(args[0])
+        case "step":
+            return mp.mpf(args[0] >= 0)
+        case "cbrt":
+            return mp.sign(args[0]) * mp.cbrt(abs(args[0]))
+    return getattr(mp, node.op)(args[0])

@@ -1,0 +1,133 @@
+"""Evaluates nodes on a batch of points, with one NumPy call for all like nodes of a level."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from vipcore.arrays import Array
+from vipcore.formula.graph import Graph
+
+_REGISTER_BUDGET = 400_000  # numbers held at once; longer batches go in pieces
+
+
+def _pole_at_zero(values: Array, argument: Array) -> Array:
+    """NaN, not ∞, at a pole: otherwise exp(-1/x²) would seem to be defined at 0."""
+    if not argument.all():
+        values[(argument == 0) & np.isinf(values)] = np.nan
+    return values
+
+
+def _power(base: Array, exponent: Array) -> Array:
+    return _pole_at_zero(np.power(base, exponent) + 0 * np.sign(base), base)
+
+
+_OPERATIONS: dict[str, Callable[..., Array]] = {
+    "mul": np.multiply,
+    "div": lambda a, b: _pole_at_zero(a / b, b),
+    "power": _power,
+    "log": lambda a: _pole_at_zero(np.log(a), a),
+    "step": lambda a: np.heaviside(a, 1.0),
+    "min": np.minimum,
+    "max": np.maximum,
+    "atan": np.arctan,
+    **{name: getattr(np, name) for name in ("abs", "sqrt", "cbrt", "exp", "sin", "cos", "tan")},
+    **{name: getattr(np, name) for name in ("sinh", "cosh", "tanh")},
+}
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Like nodes that can be computed together, into neighbouring registers."""
+
+    op: str
+    target: slice
+    nodes: tuple[int, ...]
+    args: tuple[Array, ...] = ()  # the registers of the first and the second argument
+    matrix: csr_array | None = None  # sum: the coefficients of every earlier register
+    exponent: Fraction = Fraction(1)  # pow
+
+    @cached_property
+    def magnitudes(self) -> csr_array:
+        assert self.matrix is not None
+        matrix = self.matrix
+        return csr_array((np.abs(matrix.data), matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+class Program:
+    """Register 0 holds ones, the next `inputs` hold the variables, and the stages fill the rest."""
+
+    def __init__(self, graph: Graph, outputs: Sequence[int], inputs: int) -> None:
+        self.graph, self.nodes, self.inputs = graph, tuple(outputs), inputs
+        self.stages: list[Stage] = []
+        self._register: dict[int, int] = {}
+        self.size = 1 + inputs
+        for nodes in self._schedule():
+            self.stages.append(self._stage(nodes))
+            self._register.update({node: self.size + i for i, node in enumerate(nodes)})
+            self.size += len(nodes)
+        self.outputs = np.array([self._register[node] for node in outputs], dtype=int)
+
+    def __call__(self, points: Array) -> Array:
+        """(m, inputs) → (m, outputs), with NaN where a formula is undefined or overflows."""
+        piece = max(16, _REGISTER_BUDGET // self.size)
+        if len(points) > piece:
+            return np.vstack([self(points[i : i + piece]) for i in range(0, len(points), piece)])
+        registers = np.empty((self.size, len(points)))
+        registers[0] = 1.0
+        registers[1 : 1 + self.inputs] = points.T
+        with np.errstate(all="ignore"):
+            for stage in self.stages:
+                registers[stage.target] = run_stage(stage, registers)
+        values = registers[self.outputs]
+        values[np.isinf(values)] = np.nan
+        return values.T
+
+    def _schedule(self) -> list[list[int]]:
+        level: dict[int, int] = {}
+        groups: defaultdict[tuple[int, str, Fraction | int], list[int]] = defaultdict(list)
+        needed = self.graph.ancestors(self.nodes)
+        used = {arg for node in needed for arg in self.graph.nodes[node].args}
+        for node in needed:
+            op, args, data = self.graph.nodes[node]
+            level[node] = 0 if op == "var" else 1 + max((level[arg] for arg in args), default=0)
+            if op == "var":
+                self._register[node] = 1 + data
+            else:
+                # Sums that nothing else needs wait for the end, where they make a single product.
+                when = len(needed) + 1 if op == "sum" and node not in used else level[node]
+                groups[when, op, data if op == "pow" else 0].append(node)
+        return [groups[key] for key in sorted(groups)]
+
+    def _stage(self, numbers: list[int]) -> Stage:
+        nodes = [self.graph.nodes[number] for number in numbers]
+        op, target = nodes[0].op, slice(self.size, self.size + len(nodes))
+        if op != "sum":
+            registers = np.array([[self._register[arg] for arg in node.args] for node in nodes])
+            exponent = nodes[0].data if op == "pow" else Fraction(1)
+            return Stage(op, target, tuple(numbers), tuple(registers.T), exponent=exponent)
+        entries, columns, starts = [], [], [0]
+        for _, args, (offset, coefficients) in nodes:
+            entries += [*map(float, coefficients), float(offset)]
+            columns += [*(self._register[arg] for arg in args), 0]
+            starts.append(len(entries))
+        matrix = csr_array((entries, columns, starts), shape=(len(nodes), self.size))
+        return Stage(op, target, tuple(numbers), matrix=matrix)
+
+
+def run_stage(stage: Stage, registers: Array) -> Array | float:
+    if stage.matrix is not None:
+        return stage.matrix @ registers[: stage.target.start]
+    if stage.op == "pi":
+        return np.pi
+    args = [registers[indices] for indices in stage.args]
+    if stage.op != "pow":
+        return _OPERATIONS[stage.op](*args)
+    base, exponent = args[0], float(stage.exponent)
+    if exponent in (2, 3):
+        return base * base if exponent == 2 else base * base * base
+    return _pole_at_zero(base**exponent, base)

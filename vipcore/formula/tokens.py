@@ -1,0 +1,136 @@
+"""Cuts a line into tokens and checks its brackets, bars and commas."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from vipcore import limits
+from vipcore.errors import InputError
+from vipcore.formula.spelling import canonical_name, plain
+
+UNARY = ("abs", "sqrt", "cbrt", "exp", "log", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")
+FUNCTIONS = {name: name for name in (*UNARY, "min", "max")} | {
+    "ln": "log",
+    "arctan": "atan",
+    "fabs": "abs",
+    "minimum": "min",
+    "maximum": "max",
+}
+_PATTERN = re.compile(
+    r"(?P<NUMBER>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<NAME>[^\W\d]\w*'?)"
+    r"|(?P<RELATION><=|>=|=<|=>|==|:=|[<>=])|(?P<OPEN>[(\[{])|(?P<CLOSE>[)\]}])|(?P<BAR>\|)"
+    r"|(?P<COMMA>,)|(?P<SEMICOLON>;)|(?P<SIGN>[-+])|(?P<TIMES>\*)|(?P<OVER>/)|(?P<POWER>\^)"
+    r"|(?P<OTHER>!=|\S)"
+)
+_RELATIONS = {"=<": "<=", "=>": ">=", "==": "=", ":=": "="}
+_KEYWORDS = {"in": "IN", "and": "SEMICOLON"}
+_PARTNER = {"(": ")", "[": "]", "{": "}", "|": "|"}
+_ENDS_OPERAND = ("NUMBER", "NAME", "CLOSE", "CLOSE_BAR")
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    column: int | None  # None where the line was rewritten, and columns would mislead
+    depth: int  # brackets around it; a bracket counts as outside itself
+
+
+@dataclass
+class _Group:
+    """An open bracket. In a pair, such as max(0,1) or in [0,1], a comma between digits is clear."""
+
+    opener: Token | None
+    is_pair: bool = False
+    is_interval: bool = False
+    commas: int = 0
+    tight: list[tuple[str, int | None]] = field(default_factory=list)
+
+    def check_commas(self) -> None:
+        if self.tight and not (self.is_pair and self.commas == 1):
+            text, column = self.tight[0]
+            raise InputError(
+                f"'{text}' is ambiguous. Write {text.replace(',', '.')} for a decimal, "
+                "or put a space after the comma for two values.",
+                column=column,
+            )
+
+
+def tokenise(line: str) -> list[Token]:
+    text = plain(line)
+    tokens: list[Token] = []
+    groups = [_Group(None)]
+    verbatim = line.replace("**", "^").startswith(text) and "**" not in line
+    for match in _PATTERN.finditer(text):
+        token = _classified(match, match.start() + 1 if verbatim else None, len(groups) - 1)
+        previous = tokens[-1] if tokens else Token("", "", None, 0)
+        group = groups[-1]
+        if token.kind == "BAR":
+            closes = group.opener and group.opener.text == "|" and previous.kind in _ENDS_OPERAND
+            token = token._replace(kind="CLOSE_BAR" if closes else "OPEN_BAR")
+        if token.kind in ("OPEN", "OPEN_BAR"):
+            if len(groups) > limits.NESTING:
+                raise InputError(f"Brackets are nested more than {limits.NESTING} deep.")
+            is_interval = previous.kind == "IN"
+            groups.append(
+                _Group(token, is_interval or previous.text in ("min", "max"), is_interval)
+            )
+        elif token.kind in ("CLOSE", "CLOSE_BAR"):
+            _close(groups.pop(), token)
+            token = token._replace(depth=token.depth - 1)
+        elif token.kind == "COMMA":
+            group.commas += 1
+            digits = re.match(r",[0-9]+", text[match.start() : match.start() + 20])
+            if digits and previous.kind == "NUMBER" and text[match.start() - 1].isdigit():
+                group.tight.append((previous.text + digits[0], token.column))
+        tokens.append(token)
+    if opener := groups[-1].opener:
+        raise InputError(f"This '{opener.text}' is never closed.", column=opener.column)
+    groups[0].check_commas()
+    return tokens
+
+
+def split(tokens: Sequence[Token], kinds: Collection[str]) -> list[list[Token]]:
+    """The pieces between the outermost separators of the given kinds."""
+    depth = min((token.depth for token in tokens), default=0)
+    pieces: list[list[Token]] = [[]]
+    for token in tokens:
+        if token.kind in kinds and token.depth == depth:
+            pieces.append([])
+        else:
+            pieces[-1].append(token)
+    return pieces
+
+
+def is_bracketed(tokens: Sequence[Token]) -> bool:
+    """Whether one pair of brackets holds all of the tokens."""
+    return (
+        len(tokens) > 1
+        and tokens[0].kind == "OPEN"
+        and all(token.depth > tokens[0].depth for token in tokens[1:-1])
+    )
+
+
+def _classified(match: re.Match[str], column: int | None, depth: int) -> Token:
+    kind, text = str(match.lastgroup), match[0]
+    if kind == "OTHER":
+        shown = text if text.isprintable() else f"U+{ord(text):04X}"
+        raise InputError(f"'{shown}' has no meaning in a formula.", column=column)
+    if kind == "NAME":
+        if len(text) > limits.NAME_LENGTH:
+            raise InputError(f"A name is longer than {limits.NAME_LENGTH} letters.", column=column)
+        text = canonical_name(text)
+        if text.lower() in FUNCTIONS:
+            kind, text = "FUNCTION", FUNCTIONS[text.lower()]
+        kind = _KEYWORDS.get(text, kind)
+    return Token(kind, _RELATIONS.get(text, text), column, depth)
+
+
+def _close(group: _Group, closer: Token) -> None:
+    if group.opener is None:
+        raise InputError(f"This '{closer.text}' closes nothing.", column=closer.column)
+    if _PARTNER[group.opener.text] != closer.text and not group.is_interval:
+        raise InputError(
+            f"'{group.opener.text}' is closed by '{closer.text}'.", column=closer.column
+        )
+    group.check_commas()

@@ -1,0 +1,17 @@
+"""How large an input may be. Each limit is far above classroom use; docs/limits.md lists them."""
+
+VARIABLES = 50
+CONSTRAINTS = 200
+DEFINITIONS = 2_000
+PARAMETERS = 200
+TEXT_BYTES = 200_000
+NESTING = 60
+EXPONENT = 1_000
+NAME_LENGTH = 60
+DIGITS = 100
+GRAPH_SIZE = 500_000
+EVALUATIONS = 2_000_000
+ITERATIONS = 20_000
+RECORDED_STEPS = 60_000
+SECONDS = 600.0
+SEED = 2**32 - 1

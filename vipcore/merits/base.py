@@ -1,0 +1,102 @@
+"""What every merit function offers, and the numbers that they share."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from vipcore.arrays import Array
+from vipcore.errors import InputError
+from vipcore.inequality import Inequality
+from vipcore.options import Options, option
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeritOptions(Options):
+    c: float = option(1.0, "c", "Weight of the regularising term.", 1e-9, 1e9)
+    G: tuple[tuple[float, ...], ...] | None = option(
+        None,
+        "G",
+        "Symmetric positive definite matrix of that term: its diagonal, or rows as in 2 1; 1 2.",
+        kind="matrix",
+        auto="identity",
+    )
+    a: float = option(0.9, "a", "The smaller weight of the D-gap function.", 1e-9, 1e9)
+    b: float = option(1.1, "b", "The larger weight of the D-gap function.", 1e-9, 1e9)
+    power: float = option(1.0, "α", "Power of the residual's norm; 2 smooths its zeros.", 0.25, 8.0)
+    penalty_weight: float = option(10.0, "ρ", "Weight of the constraint violation.", 1e-6, 1e12)
+
+    def metric(self, n: int) -> Array | None:
+        if self.G is None:
+            return None
+        shape = {len(row) for row in self.G}
+        if len(self.G) == 1 and shape <= {1, n}:
+            matrix = np.eye(n) * np.array(self.G[0])
+        elif len(self.G) == n and shape == {n}:
+            matrix = np.array(self.G)
+        else:
+            raise InputError(f"Give {n} numbers for its diagonal, or {n} rows of {n}.", "option G")
+        eigenvalues = np.linalg.eigvalsh(matrix)
+        if (matrix != matrix.T).any() or eigenvalues[0] <= max(1e-12 * eigenvalues[-1], 1e-50):
+            raise InputError("It must be symmetric and positive definite.", "option G")
+        return matrix
+
+
+class Merit(ABC):
+    """A function of z that is zero exactly at the solutions. For most of them z is x.
+
+    Values are NaN where F is undefined. `value` and `gradient` take F and its Jacobian at
+    `to_x(z)`, so that a solver never pays twice for a point.
+    """
+
+    name: ClassVar[str]
+    label: ClassVar[str]
+    latex: ClassVar[str]
+    validity: ClassVar[str]  # where it is a merit function, and where it is smooth
+    uses: ClassVar[tuple[str, ...]] = ()  # its options
+    only_on_set: ClassVar[bool] = False
+    lives_in_x: ClassVar[bool] = True
+    handles_moving_sets: ClassVar[bool] = False
+    note: ClassVar[str] = ""  # how `over_x` differs from the function itself
+
+    def __init__(self, problem: Inequality, options: MeritOptions | None = None) -> None:
+        self.problem, self.set, self.options = problem, problem.set, options or MeritOptions()
+        self.metric = self.options.metric(self.set.n) if "G" in self.uses else None
+
+    @abstractmethod
+    def value(self, z: Array, F: Array) -> Array: ...
+
+    @abstractmethod
+    def gradient(self, z: Array, F: Array, J: Array) -> Array:
+        """The gradient; at a crease, that of one of the pieces that meet there."""
+
+    def __call__(self, z: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return self.value(z, self.problem.evaluate(self.to_x(z)))
+
+    def value_and_gradient(self, z: Array) -> tuple[Array, Array]:
+        x = self.to_x(z)
+        F, J = self.problem.evaluate(x), np.nan_to_num(self.problem.jacobian(x))
+        with np.errstate(all="ignore"):
+            return self.value(z, F), self.gradient(z, F, J)
+
+    def to_x(self, z: Array) -> Array:
+        return z
+
+    def lift(self, x: Array) -> Array:
+        """The z that stands for x."""
+        return x
+
+    def over_x(self, x: Array) -> Array:
+        """What is drawn over x."""
+        return self(x)
+
+    def objection(self) -> str | None:
+        """Why this is no merit function for the problem, if it is not."""
+        if self.set.kind == "moving" and not self.handles_moving_sets:
+            return (
+                f"The {self.label} needs one fixed set S, and here S moves with x. "
+                "Choose linearized-gap or linearized-d-gap."
+            )
+        return None

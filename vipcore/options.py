@@ -1,0 +1,122 @@
+"""Options are declared once. Widgets, --set, validation and the docs all read the declaration."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from vipcore.errors import InputError, suggestion
+from vipcore.spec import read_number, read_numbers
+
+Kind = Literal["number", "integer", "switch", "choice", "matrix"]
+_SWITCHES = {"true": True, "on": True, "yes": True, "1": True}
+_SWITCHES |= {"false": False, "off": False, "no": False, "0": False}
+
+
+@dataclass(frozen=True)
+class Option:
+    default: Any
+    symbol: str
+    help: str
+    kind: Kind
+    low: float = -math.inf
+    high: float = math.inf
+    choices: tuple[str, ...] = ()
+    auto: str = ""  # the rule that a default of None stands for, such as "0.2n"
+
+    def read(self, value: Any, name: str) -> Any:
+        """The value in its own type, from Python, a file or typed text."""
+        place = f"option {name}"
+        word = value.strip().lower() if isinstance(value, str) else None
+        if self.default is None and (value is None or word in ("", "auto")):
+            return None
+        if self.kind == "matrix":
+            return _read_matrix(value, place)
+        if self.kind == "choice":
+            return self._read_choice(word or _short(value), place)
+        if self.kind == "switch":
+            if (word := word or _short(value).lower()) not in _SWITCHES:
+                raise InputError("It must be true or false.", place)
+            return _SWITCHES[word]
+        number = read_number(value, place)
+        if self.kind == "integer" and number != int(number):
+            raise InputError(f"{number:g} is not a whole number.", place)
+        if not self.low <= number <= self.high:
+            raise InputError(f"{number:g} is outside its range, {self.range_text()}.", place)
+        return int(number) if self.kind == "integer" else number
+
+    def range_text(self) -> str:
+        if self.kind in ("number", "integer"):
+            shape = ",.0f" if self.kind == "integer" else "g"
+            return f"{self.low:{shape}} to {self.high:{shape}}"
+        return ", ".join(self.choices) or ("true, false" if self.kind == "switch" else "a matrix")
+
+    def _read_choice(self, word: str, place: str) -> str:
+        if word not in self.choices:
+            hint = suggestion(word, self.choices)
+            raise InputError(f"'{word[:40]}' is not one of {self.range_text()}.{hint}", place)
+        return word
+
+
+def _short(value: Any) -> str:
+    return (
+        str(value) if isinstance(value, int | np.integer | np.bool_) and abs(value) < 1000 else "?"
+    )
+
+
+def _read_matrix(value: Any, place: str) -> tuple[tuple[float, ...], ...]:
+    """Rows of numbers; text has a semicolon between rows."""
+    value = value.tolist() if isinstance(value, np.ndarray) else value
+    if isinstance(value, str):
+        value = [row for row in value.replace("]", ";").split(";") if row.strip(" ,[")]
+    elif not (isinstance(value, list | tuple) and value and isinstance(value[0], list | tuple)):
+        value = [value]
+    return tuple(read_numbers(row, place) for row in value)
+
+
+def option(
+    default: Any,
+    symbol: str,
+    help: str,
+    low: float = -math.inf,
+    high: float = math.inf,
+    *,
+    choices: tuple[str, ...] = (),
+    auto: str = "",
+    kind: Kind | None = None,
+) -> Any:
+    """A field of an Options class. It is an integer if both ends of its range are."""
+    if kind is None:
+        whole = isinstance(low, int) and isinstance(high, int)
+        numeric: Kind = "integer" if whole else "number"
+        kind = "choice" if choices else "switch" if isinstance(default, bool) else numeric
+    declaration = Option(default, symbol, help, kind, low, high, choices, auto)
+    return field(default=default, metadata={"option": declaration})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    def __post_init__(self) -> None:
+        for name, declaration in self.declared().items():
+            object.__setattr__(self, name, declaration.read(getattr(self, name), name))
+
+    @classmethod
+    def declared(cls) -> dict[str, Option]:
+        """The options by name, a class's own before those it inherits."""
+        own = vars(cls).get("__annotations__", {})
+        ordered = sorted(fields(cls), key=lambda item: item.name not in own)
+        return {item.name: item.metadata["option"] for item in ordered}
+
+    @classmethod
+    def taken_from(cls, values: Mapping[str, Any]) -> Self:
+        """Built from those of the values that it declares."""
+        return cls(**{name: values[name] for name in cls.declared() if name in values})
+
+    def changed(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        declared = self.declared().items()
+        return {
+            name: getattr(self, name) for name, o in declared if getattr(self, name) != o.default
+        }

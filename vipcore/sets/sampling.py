@@ -1,0 +1,60 @@
+"""Where to look: the window, and points spread over S within it."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from vipcore.arrays import Array
+from vipcore.sets.base import FeasibleSet
+
+_DEFAULT_REACH = 5.0
+
+
+def default_window(
+    region: FeasibleSet, given: Mapping[int, tuple[float, float]], start: Array | None
+) -> tuple[Array, Array]:
+    """The box around S, closed where S is unbounded by the given ranges or by a guess."""
+    low, high = region.extent
+    seen = np.array([region.anchor, region.anchor if start is None else start])
+    finite = np.abs(np.concatenate([low, high, seen.ravel()]))
+    largest = finite[np.isfinite(finite)].max()
+    reach = _DEFAULT_REACH * largest if 1e-13 < largest < 1e-3 else _DEFAULT_REACH
+    reach = np.maximum(reach, 2 * np.abs(seen - seen[0]).max(axis=0))
+    reach = np.maximum(reach, np.abs(seen[0]))
+    low, high = (
+        np.where(np.isfinite(low), low, np.minimum(seen[0], high) - reach),
+        np.where(np.isfinite(high), high, np.maximum(seen[0], low) + reach),
+    )
+    for index, ends in given.items():
+        low[index], high[index] = ends
+    flat = high - low <= 1e-9 * np.maximum(np.abs(low), np.abs(high))
+    margin = np.where(np.abs(low) > 1e-13, np.abs(low) / 2, 1.0) * flat
+    return low - margin, high + margin
+
+
+def quasi_random(count: int, n: int, rng: np.random.Generator) -> Array:
+    """Evenly spread points of the unit cube: a randomly shifted Kronecker sequence."""
+    ratio = 2.0
+    for _ in range(40):
+        ratio = (1 + ratio) ** (1 / (n + 1))
+    # Powers of the generalised golden ratio are best for small n but correlated for large n.
+    strides = ratio ** -np.arange(1.0, n + 1) if n <= 4 else np.sqrt(_primes(n))
+    return (rng.random(n) + np.arange(count)[:, None] * strides) % 1.0
+
+
+def _primes(count: int) -> Array:
+    numbers = np.arange(2, 8 * count)
+    return numbers[(numbers[:, None] % numbers == 0).sum(axis=1) == 1][:count]
+
+
+def sample(
+    region: FeasibleSet, window: tuple[Array, Array], count: int, rng: np.random.Generator
+) -> Array:
+    """Points of S. Those that fall outside are projected, and every other one is drawn inside."""
+    low, high = window
+    points = low + (high - low) * quasi_random(count, region.n, rng)
+    inside = region.project(points)
+    moved = np.flatnonzero((inside != points).any(axis=1))[::2]
+    partners = inside[rng.integers(count, size=len(moved))]
+    inside[moved] += rng.random((len(moved), 1)) * (partners - inside[moved])
+    return np.where(np.isfinite(inside), inside, region.anchor)

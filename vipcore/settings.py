@@ -1,0 +1,82 @@
+"""A solver with its options, a merit function with its own, and a seed: all that a run needs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from vipcore import limits
+from vipcore.errors import InputError, suggestion
+from vipcore.merits import MERITS, merit_class
+from vipcore.merits.base import Merit, MeritOptions
+from vipcore.options import Option
+from vipcore.problem import Problem
+from vipcore.solvers import DEFAULT_SOLVER, SOLVERS, solver_class
+from vipcore.solvers.base import Solver
+
+SEED = Option(0, "seed", "Runs with the same seed are the same.", "integer", 0, limits.SEED)
+_CHOICES = ("solver", "merit", "seed")
+
+
+@dataclass(frozen=True)
+class Settings:
+    solver: Solver
+    merit: str
+    merit_options: MeritOptions
+    seed: int
+
+    def merit_on(self, problem: Problem) -> Merit:
+        return MERITS[self.merit](problem, self.merit_options)
+
+    def as_table(self) -> dict[str, Any]:
+        """A file's [run] table, which is also the keywords of `solve`."""
+        chosen = {"solver": self.solver.name, "merit": self.merit, "seed": self.seed}
+        return chosen | self.solver.changed() | self.merit_options.changed()
+
+
+def choose(problem: Problem, given: Mapping[str, Any]) -> Settings:
+    """The given settings, over those saved with the problem, over the defaults."""
+    given = {key: value for key, value in given.items() if value is not None or key not in _CHOICES}
+    saved = _spelt_alike(problem.spec.run, [*_CHOICES, *SOLVERS])
+    solver = solver_class(given.get("solver", saved.get("solver", DEFAULT_SOLVER)))
+    known = [*_CHOICES, *solver.declared(), *MeritOptions.declared()]
+    values = _spelt_alike(saved_options(problem.spec.run, solver.name), known) | _spelt_alike(
+        given, known
+    )
+    for key in values.keys() - known:
+        hint = suggestion(key, known) or f" Its options: {', '.join(solver.declared())}."
+        raise InputError(f"{solver.name} has no option '{key[:60]}'.{hint}")
+    merit = merit_class(values.get("merit", solver.default_merit(problem)))
+    seed = SEED.read(values.get("seed", 0), "seed")
+    settings = Settings(
+        solver.taken_from(values), merit.name, MeritOptions.taken_from(values), seed
+    )
+    bound = settings.merit_on(problem)
+    if objection := settings.solver.objection(problem, bound) or bound.objection():
+        raise InputError(objection)
+    return settings
+
+
+def saved_options(run: Mapping[str, Any], solver: str) -> dict[str, Any]:
+    """What a [run] table holds for a solver: its own keys unless it names another, and [run.NAME]."""
+    table = _spelt_alike(run, [*_CHOICES, *SOLVERS])
+    own = table.get(solver, {})
+    if not isinstance(own, Mapping):
+        raise InputError(f"[run.{solver}] must be a table of options.", "run")
+    shared = {key: value for key, value in table.items() if key not in (*SOLVERS, "solver")}
+    if "solver" in table and solver_class(table["solver"]).name != solver:
+        shared = {key: value for key, value in shared.items() if key == "seed"}
+    elif "solver" not in table:
+        # With no solver named, another solver's option is meant for that one and is no mistake.
+        others = {name for other in SOLVERS.values() for name in other.declared()}
+        others -= SOLVERS[solver].declared().keys()
+        shared = {key: value for key, value in shared.items() if key not in others}
+    return shared | dict(own)
+
+
+def _spelt_alike(values: Mapping[str, Any], known: list[str]) -> dict[str, Any]:
+    """The values under the known spelling of their keys, whatever the case or dashes."""
+    by_lower_case = {name.lower(): name for name in known}
+    return {
+        key if key in known else by_lower_case.get(key.lower().replace("-", "_"), key): value
+        for key, value in values.items()
+    }

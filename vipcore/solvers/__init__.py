@@ -1,0 +1,23 @@
+"""The solvers, by name."""
+
+from vipcore.errors import InputError, suggestion
+from vipcore.solvers.base import Solver
+from vipcore.solvers.ea import EA
+from vipcore.solvers.jn import JosephyNewton
+from vipcore.solvers.rjn import RestrictedJosephyNewton
+
+_ALL: list[type[Solver]] = [
+    RestrictedJosephyNewton,
+    JosephyNewton,
+    EA,
+]
+SOLVERS = {solver.name: solver for solver in _ALL}
+DEFAULT_SOLVER = "multistart"
+
+
+def solver_class(name: object) -> type[Solver]:
+    word = name.strip().lower() if isinstance(name, str) else ""
+    if word not in SOLVERS:
+        hint = suggestion(word, SOLVERS) or f" Choose from {', '.join(SOLVERS)}."
+        raise InputError(f"There is no solver '{word[:40]}'.{hint}", "solver")
+    return SOLVERS[word]

@@ -1,0 +1,127 @@
+"""A solver is a frozen set of options and a generator of steps. The driver owns the rest."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from vipcore import limits, wording
+from vipcore.analysis.verification import Solution, index_among, verify
+from vipcore.arrays import Array
+from vipcore.merits.base import Merit
+from vipcore.options import Options, option
+from vipcore.problem import Problem
+from vipcore.result import Outcome, Stop
+
+NEARBY = 1e-5  # of the window: how far the polish may go from a point that a solver doubts
+
+
+@dataclass(kw_only=True, eq=False)
+class Step:
+    """One recorded move. Each solver adds its own fields, and the driver fills in the count."""
+
+    x: Array  # the current or the best point
+    value: float  # the merit function there
+    evaluations: int = 0
+
+
+Steps = Generator[Step, None, Outcome]
+
+
+class Run:
+    """What a solver works with. `problem` and `merit` count every evaluation of F."""
+
+    def __init__(self, original: Problem, problem: Problem, merit: Merit, seed: int) -> None:
+        self.problem, self.merit, self.uncounted = problem, merit, original
+        self.budget = limits.EVALUATIONS
+        # Ends the run if it is stopped or out of time. Evaluating F does so too.
+        self.check: Callable[[], None] = lambda: None
+        self.rng = np.random.default_rng(seed)
+        self.evaluations = 0
+        self.solutions: list[Solution] = []
+        self.found_at: list[int] = []
+        self.notices: list[str] = []
+
+    @property
+    def spent(self) -> bool:
+        return self.evaluations >= self.budget
+
+    def submit(self, points: Array, reach: float = np.inf) -> list[int | None]:
+        """Has points verified, at no cost. For each, its place in `solutions`, or None."""
+        found = verify(self.uncounted, points, reach)
+        return [None if solution is None else self.record(solution) for solution in found]
+
+    def record(self, solution: Solution) -> int:
+        """Adds a verified solution unless it is known, and gives its place."""
+        place = index_among(self.uncounted, solution.x, self.solutions)
+        if place is None:
+            self.solutions.append(solution)
+            self.found_at.append(self.evaluations)
+        elif solution.proved:
+            self.solutions[place] = replace(self.solutions[place], proved=True)
+        return len(self.solutions) - 1 if place is None else place
+
+    def submit_answer(self, x: Array) -> None:
+        """Submits the point at which a method met its tolerance, and says if that was far off."""
+        place = self.submit(x[None])[0]
+        if place is not None:
+            polished = self.solutions[place].x
+            if (np.abs(polished - x) > 1e-2 * self.problem.widths).any():
+                self.notices.append(
+                    f"The method met its tolerance at {wording.point(x)}, which is no solution: F "
+                    f"is merely small there. The Newton polish went on to {wording.point(polished)}."
+                )
+
+    def out_of_iterations(self, x: Array, iterations: int, state: str) -> Outcome:
+        self.submit(x[None], NEARBY)
+        sentence = f"After the {wording.count(iterations, 'step')} allowed, {state}."
+        return Outcome(Stop.BUDGET, sentence)
+
+    def shown_value(self, x: Array) -> float:
+        """The merit function at x, at no cost: for a method that does not use it."""
+        return float(type(self.merit)(self.uncounted, self.merit.options).over_x(x[None])[0])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solver(Options, ABC):
+    name: ClassVar[str]
+    label: ClassVar[str]
+    summary: ClassVar[str]
+    uses_start: ClassVar[bool] = False  # a local method: a click sets its start
+    uses_merit: ClassVar[bool] = True  # otherwise the merit function is only drawn behind it
+    handles_moving_sets: ClassVar[bool] = False
+
+    max_evaluations: int | None = option(
+        None,
+        "NF_max",
+        "The run ends with the step in which F has been evaluated this often.",
+        1,
+        limits.EVALUATIONS,
+        auto="the method's own",
+    )
+    max_seconds: float = option(
+        60.0, "time", "The run ends after this many seconds.", 0.01, limits.SECONDS
+    )
+
+    @abstractmethod
+    def steps(self, run: Run) -> Steps: ...
+
+    def budget(self, problem: Problem) -> int:
+        """The limit on evaluations when `max_evaluations` is not set."""
+        return limits.EVALUATIONS
+
+    @classmethod
+    def default_merit(cls, problem: Problem) -> str:
+        return "linearized-d-gap" if problem.set.kind == "moving" else "regularized-gap"
+
+    def objection(self, problem: Problem, merit: Merit) -> str | None:
+        """Why the solver, the merit function and the set do not fit together, if they do not."""
+        if problem.set.kind == "moving" and not self.handles_moving_sets:
+            return f"{self.name} needs one fixed set S, and here S moves with x. Choose hea or multistart."
+        return None
+
+
+def has_diverged(problem: Problem, x: Array) -> bool:
+    return not np.abs(x).max() <= 1e12 * max(1.0, np.abs(problem.window).max())

@@ -1,0 +1,103 @@
+"""Solves the linearised problem of a Josephy-Newton step exactly, monotone or not."""
+
+import numpy as np
+from scipy.optimize import linprog
+
+from vipcore.arrays import Array, row_norm
+from vipcore.inequality import Linearisation
+from vipcore.polish import polish
+from vipcore.sets.sampling import sample
+from vipcore.solvers.lemke import lemke
+
+_BRANCHES = 300
+
+
+def solve_bounded(sub: Linearisation) -> Array | None:
+    """A solution on a bounded set, where one always exists.
+
+    Newton from the centre comes first, as of several solutions the near one converges fast.
+    On a polytope Lemke's method then cannot fail; on a curved set more starts are tried.
+    """
+    found = _first_solution(sub, sub.centre[None])
+    if found is None and not sub.set.curved and (vertex := _by_pivoting(sub)) is not None:
+        found = _first_solution(sub, vertex[None])
+    if found is None:
+        box = (sub.set.lower, sub.set.upper)
+        found = _first_solution(sub, sample(sub.set, box, 32, np.random.default_rng(0)))
+    return found
+
+
+def solve_unrestricted(sub: Linearisation) -> tuple[Array | None, bool]:
+    """A solution on all of S or None, and whether that answer is certain."""
+    found = _first_solution(sub, sub.centre[None])
+    for radius in (1.0, 1e3):
+        if found is None:
+            box = sub.set.restricted(
+                sub.centre - radius * sub.widths, sub.centre + radius * sub.widths
+            )
+            inside = solve_bounded(Linearisation(sub.centre, sub.value, sub.slope, box, sub.widths))
+            found = None if inside is None else _first_solution(sub, inside[None])
+    if found is not None or sub.set.curved:
+        return found, found is not None
+    return _by_branching(sub)
+
+
+def _first_solution(sub: Linearisation, starts: Array) -> Array | None:
+    """Of the solutions that Newton's method reaches from the starts, the nearest to the centre."""
+    points = polish(sub, starts, iterations=15).points
+    stiffness = max(np.abs(sub.slope).max(), np.abs(sub.value).max() / sub.widths.max(), 1e-300)
+    residuals = row_norm(sub.set.natural_map(points, sub.evaluate(points) / stiffness))
+    lengths = row_norm(points - sub.centre)
+    solved = residuals <= 1e-7 * lengths + 1e-14 * (row_norm(points) + sub.widths.min())
+    return sub.set.project(points[solved])[np.argmin(lengths[solved])] if solved.any() else None
+
+
+def _by_pivoting(sub: Linearisation) -> Array | None:
+    """Lemke's method on the KKT system in u = (x - lower) / width, which lies in the unit cube.
+
+    The rows u <= 1 are left out of the covering vector. So u stays bounded along the path, which
+    then has no ray to end in, whatever the signs in the matrix.
+    """
+    region, n = sub.set, sub.set.n
+    corner, width = region.lower, (region.upper - region.lower).max() or 1.0
+    rows = np.vstack([np.eye(n), region.A, region.E, -region.E])
+    ends = (np.concatenate([region.upper, region.b, region.d, -region.d]) - rows @ corner) / width
+    slope, value = sub.slope * width, sub.evaluate(corner[None])[0]
+    scale = max(np.abs(slope).max(), np.abs(value).max()) or 1.0
+    matrix = np.block([[slope / scale, rows.T], [-rows, np.zeros((len(rows), len(rows)))]])
+    cover = np.ones(len(matrix))
+    cover[n : 2 * n] = 0.0
+    z = lemke(matrix, np.concatenate([value / scale, ends]), cover)
+    return None if z is None else corner + width * z[:n]
+
+
+def _by_branching(sub: Linearisation) -> tuple[Array | None, bool]:
+    """Decides the KKT system by linear programs, splitting on λᵢ = 0 or row i being tight."""
+    region, n = sub.set, sub.set.n
+    rows, ends = region.linear_rows
+    k, others = len(rows), len(rows) + len(region.d)
+    scale = max(np.abs(sub.slope).max(), np.abs(sub.value).max()) or 1.0
+    stationarity = np.hstack([sub.slope / scale, rows.T, region.E.T])
+    equations = np.vstack([stationarity, np.pad(region.E, ((0, 0), (0, others)))])
+    targets = np.concatenate([(sub.slope @ sub.centre - sub.value) / scale, region.d])
+    padded = np.pad(rows, ((0, 0), (0, others)))
+    pending: list[tuple[list[int], list[int]]] = [([], [])]
+    for _ in range(_BRANCHES):
+        if not pending:
+            return None, True
+        tight, idle = pending.pop()
+        bounds = [(None, None)] * n + [(0, 0 if i in idle else None) for i in range(k)]
+        found = linprog(
+            np.zeros(n + others),
+            *(padded, ends, np.vstack([equations, padded[tight]]), np.append(targets, ends[tight])),
+            bounds=bounds + [(None, None)] * len(region.d),
+        )
+        if found.status not in (0, 2):
+            break
+        if found.status == 0:
+            clash = np.minimum(ends - rows @ found.x[:n], found.x[n : n + k])
+            if clash.max(initial=0.0) <= 1e-9:
+                return found.x[:n], True
+            worst = int(np.argmax(clash))
+            pending += [([*tight, worst], idle), (tight, [*idle, worst])]
+    return None, False

@@ -1,0 +1,27 @@
+"""A scene for each solver. A scene only reads what the run recorded."""
+
+from collections.abc import Callable
+
+from vipcore.result import Result
+from vipview.scene import Scene
+from vipview.scenes import common, ea, jn, rjn
+
+_SCENES: dict[str, Callable[[Result], Scene]] = {
+    "rjn": rjn.scene,
+    "jn": jn.scene,
+    "ea": ea.scene,
+}
+_INSIDE: dict[str, Callable[[Result, int], Scene]] = {
+    "rjn": rjn.inside,
+}
+
+
+def scene_of(result: Result) -> Scene:
+    if not result.steps:
+        return common.run_scene(result, [], [], [])
+    return _SCENES[result.solver.name](result)
+
+
+def scene_inside(result: Result, frame: int) -> Scene:
+    """The scene of a frame whose `inside` is set."""
+    return _INSIDE[result.solver.name](result, frame)
