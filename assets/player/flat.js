@@ -90,17 +90,8 @@ export class FlatView {
   /** Lays the canvases under the area that Plotly has left between its axes. */
   measure() {
     const { xaxis, yaxis } = this.plot._fullLayout;
-    const [[u0, u1], [v0, v1]] = [xaxis.range, yaxis.range];
     const [width, height] = [xaxis._length, yaxis._length];
-    this.frame = {
-      width,
-      height,
-      ranges: [[u0, u1], [v0, v1]],
-      x: (u) => ((u - u0) / (u1 - u0)) * width,
-      y: (v) => ((v1 - v) / (v1 - v0)) * height,
-      u: (x) => u0 + (x / width) * (u1 - u0),
-      v: (y) => v1 - (y / height) * (v1 - v0),
-    };
+    this.frame = pixelFrame([xaxis.range, yaxis.range], width, height);
     const place = `left:${xaxis._offset}px;top:${yaxis._offset}px;width:${width}px;height:${height}px`;
     this.canvas.style.cssText = this.backdrop.canvas.style.cssText = place;
     this.canvas.dataset.ranges = JSON.stringify(this.frame.ranges);
@@ -151,11 +142,26 @@ export class FlatView {
   figure() {
     const layout = this.layout();
     const [[x, right], [bottom, y]] = this.frame.ranges;
-    const source = this.backdrop.canvas.toDataURL();
+    const sharper = new Backdrop(element("canvas"));
+    sharper.paint(this.pane, pixelFrame(this.frame.ranges, 3 * this.frame.width, 3 * this.frame.height));
+    const source = sharper.canvas.toDataURL();
     const place = { xref: "x", yref: "y", x, y, sizex: right - x, sizey: y - bottom };
     layout.images = [{ source, ...place, sizing: "stretch", layer: "below" }];
     return { data: this.groups.flatMap((group) => flatTraces(group, this.pane.look)), layout };
   }
+}
+
+/** Maps the plane's (u, v) to a canvas's (x, y), and back. */
+function pixelFrame([[u0, u1], [v0, v1]], width, height) {
+  return {
+    width,
+    height,
+    ranges: [[u0, u1], [v0, v1]],
+    x: (u) => ((u - u0) / (u1 - u0)) * width,
+    y: (v) => ((v1 - v) / (v1 - v0)) * height,
+    u: (x) => u0 + (x / width) * (u1 - u0),
+    v: (y) => v1 - (y / height) * (v1 - v0),
+  };
 }
 
 function annotationOf({ at, text, side }, look) {

@@ -10,6 +10,11 @@ export function withAlpha(colour, alpha) {
   return `rgba(${channels(colour).join(",")},${alpha})`;
 }
 
+/** A colour faded towards the page's. Lines in space cannot be translucent. */
+export function faded(colour, opacity, paper) {
+  return opacity < 1 ? `rgb(${rampChannels([paper, colour], opacity).join(",")})` : colour;
+}
+
 export function rampChannels(stops, place) {
   const at = clamp(place, 0, 1) * (stops.length - 1);
   const index = Math.min(Math.floor(at), stops.length - 2);

@@ -8,6 +8,7 @@ import { Look } from "./look.js";
 import { Pane } from "./pane.js";
 import { Timeline } from "./timeline.js";
 
+const URL_MS = 350;
 const GLIDE_MS = 350;
 const RUN_MS = 20_000; // a run plays in about this time, within the limits on a step
 const STEP_MS = [1000 / 30, 900];
@@ -34,15 +35,16 @@ export class Player {
     parent.append(this.node);
     this.observer = new ResizeObserver(() => this.fit());
     this.observer.observe(this.node);
+    this.urlTimer = setInterval(() => this.writeUrl(), URL_MS);
     listenForKeys(this);
   }
 
   /** Takes the server's data. It is called again on every rerun and change of theme. */
   update({ panels, palette, ...options }, send) {
     const look = new Look(palette, this.node, options.large);
-    const signature = JSON.stringify([panels.map((panel) => panel.digest), options, look.ink]);
-    this.send = send;
-    if (signature === this.signature) return this.writeUrl();
+    const signature = JSON.stringify([panels.map((panel) => panel.digest), options, look.ink, look.paper]);
+    Object.assign(this, { send, page: location.pathname });
+    if (signature === this.signature) return;
     Object.assign(this, { signature, options, look });
 
     for (const pane of this.panes.splice(panels.length)) {
@@ -58,7 +60,7 @@ export class Player {
     this.recall(panels.map((panel) => panel.run).join() + options.clock);
     this.bench.build(options.bench);
     this.reshape();
-    return this.build();
+    this.build();
   }
 
   addPane(index) {
@@ -111,7 +113,8 @@ export class Player {
     const width = node.clientWidth / this.look.zoom;
     // A square picture leaves room for the legend at its side. A curve is better off wide.
     const squarish = panes.length === 1 && ["map", "space"].includes(panes[0].picture.kind);
-    const roomForLegend = squarish && width >= (this.side.hidden ? 560 : 800);
+    const roomForLegend = squarish && width >= (this.side.hidden ? 560 : 690);
+    node.classList.toggle("vip-still", this.side.hidden);
     node.classList.toggle("vip-narrow", width < 800);
     node.dataset.layout = width < 560 ? "stacked" : roomForLegend ? "wide" : "compact";
     const twoRows = panes.length === 4 && width / 4 < this.options.height / 2 - 90;
@@ -153,9 +156,8 @@ export class Player {
     const { position, mode } = this.memory;
     Object.assign(this.node.dataset, { step: position, mode, playing: this.playing });
     this.misplaced = new Set(this.panes.filter((pane) => this.misplaced.has(pane)));
-    if (this.playing || this.stale.size || this.misplaced.size) return this.wake();
-    this.node.dataset.ready = true;
-    return this.writeUrl();
+    if (this.playing || this.stale.size || this.misplaced.size) this.wake();
+    else this.node.dataset.ready = true;
   }
 
   get stepMs() {
@@ -238,25 +240,20 @@ export class Player {
     this.send?.({ kind, panel: pane.index, frame: pane.frame, mode: pane.mode, ...details });
   }
 
+  /** On a timer: Streamlit rewrites the address too, and browsers limit how often it may change. */
   writeUrl() {
-    if (!this.options.keepInUrl || !this.node.isConnected) return;
+    if (!this.options?.keepInUrl || !this.node.offsetParent || location.pathname !== this.page) return;
     const url = new URL(location.href);
-    url.searchParams.set("step", this.memory.position);
-    url.searchParams.set("mode", this.panes[0].mode);
-    // Browsers limit how often the address may change, so it waits for a pause in the scrubbing.
-    clearTimeout(this.urlTimer);
-    if (url.href === location.href) return;
-    if (performance.now() - (this.urlWritten ?? -Infinity) < 350) {
-      this.urlTimer = setTimeout(() => this.writeUrl(), 350);
-      return;
-    }
-    this.urlWritten = performance.now();
+    const wanted = Object.entries({ step: String(this.memory.position), mode: this.panes[0].mode });
+    if (wanted.every(([name, value]) => url.searchParams.get(name) === value)) return;
+    wanted.forEach(([name, value]) => url.searchParams.set(name, value));
     history.replaceState(history.state, "", url);
   }
 
   destroy() {
     cancelAnimationFrame(this.request);
     this.playing = false;
+    clearInterval(this.urlTimer);
     this.observer.disconnect();
     stopKeys(this);
     this.panes.splice(0).forEach((pane) => pane.release());

@@ -3,7 +3,7 @@ import { VALUE_FILL, styleOf } from "./brush.js";
 import { literal } from "./dom.js";
 import { boxRing } from "./geometry.js";
 import { describeItem } from "./groups.js";
-import { withAlpha } from "./look.js";
+import { faded, withAlpha } from "./look.js";
 import { unbroken } from "./picture.js";
 
 // Plotly has few symbols in space. The others are drawn as letters.
@@ -59,7 +59,7 @@ export function solidTrace(group, look) {
   const isPoints = group.kind === "points";
   const [points, colours, notes] = [[], [], []];
   for (const item of group.items) {
-    const colour = withAlpha(look.colourOf(item, style), group.backdrop ? 0.55 : item.opacity);
+    const colour = faded(look.colourOf(item, style), group.backdrop ? 0.65 : item.opacity, look.paper);
     const note = literal(describeItem(group, item)).replaceAll("\n", "<br>");
     for (const point of isPoints ? item.points : [...item.points, []]) {
       points.push(point);

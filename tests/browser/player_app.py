@@ -1,5 +1,8 @@
 """A page with nothing but the player, set up by its query, for tests and benchmarks."""
 
+import json
+from dataclasses import asdict
+
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -39,4 +42,5 @@ else:
     )
 if event:
     st.session_state.event = event
-st.text(repr(st.session_state.get("event")))
+last = st.session_state.get("event")
+st.text(json.dumps({"event": last and asdict(last), "query": query.to_dict()}))

@@ -62,6 +62,7 @@ def show(
 
     A new run opens on `frame`, or else on its last one. With `keep_in_url` the page's query
     follows the viewer without a rerun: `step` is the frame's index, and `mode` the view.
+    Read them once, when a link is opened: a `frame` that changes moves the player.
     """
     data = player_data(
         panels,
