@@ -3,12 +3,16 @@
 from vipcore.errors import InputError, suggestion
 from vipcore.solvers.base import Solver
 from vipcore.solvers.ea import EA
+from vipcore.solvers.hea import HEA
 from vipcore.solvers.jn import JosephyNewton
+from vipcore.solvers.multistart import Multistart
 from vipcore.solvers.rjn import RestrictedJosephyNewton
 
 _ALL: list[type[Solver]] = [
+    Multistart,
     RestrictedJosephyNewton,
     JosephyNewton,
+    HEA,
     EA,
 ]
 SOLVERS = {solver.name: solver for solver in _ALL}

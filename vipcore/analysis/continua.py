@@ -1,0 +1,152 @@
+"""Tells isolated solutions from those on a continuum, and which of those hang together.
+
+Both tests are numerical: they release points near the solutions and see where these settle.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+from scipy.spatial.distance import cdist
+
+from vipcore.analysis.verification import Solution, verify
+from vipcore.arrays import Array, row_norm
+from vipcore.problem import Problem
+from vipcore.solvers.scaled_system import ScaledSystem
+from vipcore.solvers.semismooth import CONVERGED, Descent, Rules
+
+_PROBE_DISTANCES = np.array([1e-3, 3e-5])
+_PROBE_PAIRS = 3  # opposite directions, since a continuum may end at the solution
+_LINK_POINTS = 5
+_LINK_LEVELS = 4
+_LINK_PASSES = 3
+_WIDEST_GAP = 0.75  # of a link: a corner leaves less, and two separate pieces leave all of it
+
+
+def active_pulls(problem: Problem, solution: Solution) -> tuple[Array, Array]:
+    """The unit normals of the active inequalities, and whether each has a multiplier above 0."""
+    region, x = problem.set, solution.x[None]
+    normals = region.normals(x)[0]
+    labels = region.labels(problem.variables)[: len(normals)]
+    active = [i for i, label in enumerate(labels) if label in solution.multipliers]
+    if not active:
+        return normals[:0], np.zeros(0, dtype=bool)
+    lengths = np.maximum(row_norm(normals[active]), 1e-300)
+    pulls = np.array([solution.multipliers[labels[i]] for i in active])
+    normals = normals[active] / lengths[:, None]
+    blur = 1e-10 * np.abs(np.nan_to_num(problem.jacobian(x)[0])) @ _local_units(problem, x)[0]
+    noise = np.abs(normals) @ (blur + 1e-12 * np.abs(solution.F))
+    return normals, pulls * region.written_lengths[active] * lengths > noise
+
+
+def may_have_neighbours(problem: Problem, solution: Solution) -> bool:
+    """False if the implicit function theorem already isolates the solution."""
+    kinked = problem.function.has_kinks
+    return kinked or solution.singular or not active_pulls(problem, solution)[1].all()
+
+
+def on_continuum(system: ScaledSystem, points: Array) -> Array:
+    """For each solution, whether there are verified others at two small distances from it."""
+    problem, (count, n) = system.problem, points.shape
+    directions = np.random.default_rng(0).standard_normal((_PROBE_PAIRS, n))
+    directions = np.vstack([directions, -directions]) / np.tile(row_norm(directions), 2)[:, None]
+    radii = _PROBE_DISTANCES[:, None] * _local_units(problem, points)[:, None]
+    centres = points[:, None, None]
+    probes = centres + radii[:, :, None] * directions
+    settled = _settle(system, probes.reshape(-1, n), 1e-9).reshape(probes.shape)
+    apart = row_norm((settled - centres) / radii[:, :, None])
+    apart = np.where(apart < 4, apart, 0.0)
+    hopeful = np.flatnonzero((apart.max(axis=2) > 0.02).all(axis=1))
+    farthest = np.take_along_axis(settled, apart.argmax(axis=2)[:, :, None, None], axis=2)
+    # Around a flat multiple root the probes settle too, but verification brings them back to it.
+    checked = verify(problem, farthest[hopeful].reshape(-1, n))
+    reached = np.array([np.full(n, np.nan) if s is None else s.x for s in checked])
+    reached = reached.reshape(len(hopeful), len(_PROBE_DISTANCES), n)
+    apart = row_norm((reached - points[hopeful, None]) / radii[hopeful])
+    found = np.zeros(count, dtype=bool)
+    found[hopeful] = ((apart > 0.01) & (apart < 8)).all(axis=1)
+    return found
+
+
+def linked(system: ScaledSystem, firsts: Array, seconds: Array) -> Array:
+    """Whether a path of solutions seems to join each pair.
+
+    Points along the segment between them settle on the solution set. The widest gap that they
+    leave must be shorter than the segment, and is then put to the same test.
+    """
+    joined = np.ones(len(firsts), dtype=bool)
+    rows, shares = np.arange(len(firsts)), np.linspace(0, 1, _LINK_POINTS + 2)[:, None]
+    for _ in range(_LINK_LEVELS):
+        lengths = row_norm((seconds - firsts) / system.widths)
+        long = lengths > 1e-6
+        rows, firsts, seconds, lengths = rows[long], firsts[long], seconds[long], lengths[long]
+        if not len(rows):
+            break
+        chain = firsts[:, None] + shares * (seconds - firsts)[:, None]
+        inner = chain[:, 1:-1]
+        inner[:] = _settle(system, inner.reshape(-1, system.n), 1e-8).reshape(inner.shape)
+        for k in range(1, _LINK_POINTS + 1):
+            chain[:, k] = np.where(np.isnan(chain[:, k]), chain[:, k - 1], chain[:, k])
+        gaps = row_norm(np.diff(chain, axis=1) / system.widths)
+        joined[rows] = closing = gaps.max(axis=1) <= _WIDEST_GAP * lengths
+        kept, widest = np.flatnonzero(closing), gaps.argmax(axis=1)[closing]
+        rows, firsts, seconds = rows[kept], chain[kept, widest], chain[kept, widest + 1]
+    return joined
+
+
+class Continua:
+    """Verified points that lie on continua, grouped as they arrive."""
+
+    def __init__(self, system: ScaledSystem) -> None:
+        self.system = system
+        self.members: list[Solution] = []
+        self._links = np.zeros((0, 0), dtype=int)  # 1 joined, -1 not joined, 0 not tried
+
+    @property
+    def points(self) -> Array:
+        return np.array([member.x for member in self.members]).reshape(-1, self.system.n)
+
+    def add(self, members: list[Solution]) -> None:
+        """Tries the links of the shortest tree through all points, and again around failures."""
+        self.members += members
+        self._links = np.pad(self._links, (0, len(members)))
+        points = self.points
+        distances = 1.0 + cdist(points / self.system.widths, points / self.system.widths)
+        for _ in range(_LINK_PASSES):
+            costs = np.where(self._links == 0, distances, 0.5 * (self._links > 0))
+            i, j = minimum_spanning_tree(costs).nonzero()
+            untried = self._links[i, j] == 0
+            if not untried.any():
+                break
+            i, j = i[untried], j[untried]
+            joined = linked(self.system, points[i], points[j])
+            self._links[i, j] = self._links[j, i] = np.where(joined, 1, -1)
+
+    def groups(self) -> list[list[int]]:
+        if not self.members:
+            return []
+        count, labels = connected_components(self._links > 0, directed=False)
+        return [np.flatnonzero(labels == label).tolist() for label in range(count)]
+
+    def as_solution(self, group: list[int]) -> Solution:
+        """The most central member, holding all in their order along the longest direction."""
+        points = self.points[group]
+        centred = (points - points.mean(axis=0)) / self.system.widths
+        axis = np.linalg.svd(centred, full_matrices=False)[2][0]
+        order = np.argsort(centred @ axis * np.sign(axis[np.argmax(np.abs(axis) > 1e-6)]))
+        central = self.members[group[int(np.argmin(row_norm(centred)))]]
+        return replace(central, continuum=points[order])
+
+
+def _local_units(problem: Problem, points: Array) -> Array:
+    """The window's widths, but no more than a few times a point's own size."""
+    size = np.abs(points)
+    return np.maximum(np.minimum(problem.widths, 10 * (size + 1)), 1e-4 * size)
+
+
+def _settle(system: ScaledSystem, points: Array, tolerance: float) -> Array:
+    """The nearby solution that Newton's method reaches from each point, or NaN."""
+    with np.errstate(all="ignore"):
+        ends = Descent(system, points, Rules(30, tolerance)).finish()
+    arrived = (ends.fates == CONVERGED) | (ends.squares < 1e-24)
+    return np.where(arrived[:, None], system.to_x(ends.z), np.nan)

@@ -1,0 +1,142 @@
+"""Semismooth Newton from many starts at once, in rounds that deflate the solutions known so far.
+
+Deflation is that of Farrell, Birkisson and Funke (2015).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vipcore import limits
+from vipcore.arrays import Array
+from vipcore.options import option
+from vipcore.result import Outcome, Stop
+from vipcore.solvers.base import Run, Solver, Step, Steps
+from vipcore.solvers.multistart.harvest import Harvest
+from vipcore.solvers.multistart.starts import spread_starts, starts_around, widened
+from vipcore.solvers.scaled_system import ScaledSystem
+from vipcore.solvers.semismooth import CONVERGED, UNDEFINED, Descent, Rules
+from vipcore.wording import count
+
+_TRAILS = 64  # starts of a round whose every iterate is recorded
+_LATER_SHARE = 4  # a deflated round has this many times fewer starts than the first
+_MOST_DEFLATED = 40
+_WIDENINGS = (1e1, 1e3, 1e6, 1e10)
+
+
+@dataclass(kw_only=True, eq=False)
+class Round(Step):
+    starts: int
+    converged: int
+    trails: Array  # (iterations + 1, recorded starts, n); a start that has ended stays put
+    arrived: Array  # whether each recorded start converged
+    lasted: Array  # the iterations that each took
+    deflated: Array
+    widening: float  # how many windows wide the starts were spread
+    solutions: list[Array]  # the points of each solution or continuum known after the round
+
+
+@dataclass(frozen=True, kw_only=True)
+class Multistart(Solver):
+    name = "multistart"
+    label = "Multistart Newton with deflation"
+    summary = "Runs Newton's method from many starts at once, and looks for every solution."
+    uses_merit = False
+    handles_moving_sets = True
+
+    starts: int | None = option(
+        None,
+        "N",
+        "Starts in the first round. A deflated round has a quarter as many.",
+        1,
+        100_000,
+        auto="256, or fewer for over 40 variables and constraints",
+    )
+    deflation: bool = option(
+        True, "M", "Make the known solutions repel the starts of later rounds."
+    )
+    patience: int = option(1, "p", "Stop after this many rounds in a row bring nothing.", 1, 100)
+    max_rounds: int = option(6, "r_max", "Stop after this many rounds.", 1, 1000)
+    max_iterations: int = option(
+        40, "k_max", "Newton steps allowed to one start.", 1, limits.ITERATIONS
+    )
+    max_solutions: int = option(200, "s_max", "Stop at this many solutions.", 1, 2000)
+
+    def steps(self, run: Run) -> Steps:
+        system = ScaledSystem(run.problem)
+        harvest = Harvest(run, system, self.max_solutions)
+        first = self.starts or int(np.clip(256 * (40 / system.size) ** 2, 24, 256))
+        used = idle = rounds = 0
+        defined = False
+        while rounds < self.max_rounds and not run.spent:
+            before = len(run.solutions)
+            starts = max(1, first // _LATER_SHARE) if before else first
+            widening = _WIDENINGS[min(rounds - 2, 3)] if self._looks_beyond(run, rounds) else 1.0
+            step, any_defined = self._round(run, harvest, starts, widening)
+            yield step
+            rounds, used, defined = rounds + 1, used + starts, defined or any_defined
+            idle = idle + 1 if len(run.solutions) <= before else 0
+            if len(run.solutions) >= self.max_solutions:
+                return Outcome(Stop.BUDGET, "The search ended at that many; there may be more.")
+            if idle >= self.patience and rounds > 1 and not self._looks_beyond(run, rounds):
+                break
+        return self._outcome(run, used, rounds, idle > 0, defined)
+
+    def _looks_beyond(self, run: Run, rounds: int) -> bool:
+        """Whether the next round leaves the window, which has twice given nothing."""
+        if run.solutions or not 2 <= rounds < 2 + len(_WIDENINGS):
+            return False
+        low, high = widened(run.problem, 1.0)
+        return bool((high - low > 1.001 * run.problem.widths).any())
+
+    def _round(self, run: Run, harvest: Harvest, size: int, widening: float) -> tuple[Round, bool]:
+        problem, system = run.problem, harvest.system
+        if widening > 1:
+            system = ScaledSystem(problem, widened(problem, widening))
+        known = harvest.isolated_points[: None if self.deflation else 0][-_MOST_DEFLATED:]
+        near = size // 3 if len(known) else 0
+        starts = spread_starts(problem, system.window, size - near, run.rng)
+        if near:
+            starts = np.vstack([starts, starts_around(problem, known, near, run.rng)])
+        elif not run.solutions:
+            starts[0] = problem.start
+        starts = starts[run.rng.permutation(size)]
+        descent = Descent(system, starts, Rules(self.max_iterations), known)
+        trails, ends = _trails(descent), descent.ends
+        harvest.gather(system, ends)
+        best = system.to_x(ends.z[:, [np.argmin(np.nan_to_num(ends.squares, nan=np.inf))]])[0]
+        x = run.solutions[0].x if run.solutions else problem.set.project(best[None])[0]
+        step = Round(
+            x=x,
+            value=run.shown_value(x),
+            starts=size,
+            converged=int((ends.fates == CONVERGED).sum()),
+            trails=trails,
+            arrived=ends.fates[:_TRAILS] == CONVERGED,
+            lasted=ends.iterations[:_TRAILS],
+            deflated=known,
+            widening=widening,
+            solutions=[s.x[None] if s.continuum is None else s.continuum for s in run.solutions],
+        )
+        return step, bool((ends.fates != UNDEFINED).any())
+
+    def _outcome(self, run: Run, starts: int, rounds: int, idle: bool, defined: bool) -> Outcome:
+        effort = f"{count(starts, 'start')} in {count(rounds, 'round')}"
+        if not defined:
+            return Outcome(Stop.UNDEFINED, f"F is undefined at all {count(starts, 'start')}.")
+        stop = Stop.BUDGET if run.spent else Stop.FINISHED
+        if not run.solutions:
+            return Outcome(stop, f"Newton's method reached none from {effort}.")
+        ending = "the last brought nothing new" if idle else "the last still brought more"
+        return Outcome(stop, f"From {effort}; {ending}. There may be others.")
+
+
+def _trails(descent: Descent) -> Array:
+    """Runs the descent to its end, and gives the path of its first few starts."""
+    system = descent.system
+    places = [descent.ends.z[: system.n, :_TRAILS].copy()]
+    for move in descent.moves():
+        if shown := int(move.rows.searchsorted(_TRAILS)):
+            places.append(places[-1].copy())
+            places[-1][:, move.rows[:shown]] = move.z[: system.n, :shown]
+    return np.array(places).mT * system.widths

@@ -1,0 +1,107 @@
+"""From the ends of many Newton runs to a short list of verified solutions and continua."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from vipcore.analysis.continua import Continua, may_have_neighbours, on_continuum
+from vipcore.analysis.verification import Solution, index_among, verify
+from vipcore.arrays import Array, row_norm
+from vipcore.solvers.base import Run
+from vipcore.solvers.scaled_system import ScaledSystem
+from vipcore.solvers.semismooth import CONVERGED, Ends
+
+_SAME = 1e-8  # ends closer than this, relative to their size, are verified only once
+_PROMISING = 1e-12  # a squared residual at which an unfinished run is worth verifying
+_SINGULAR_FIRST = 32  # singular ends verified in a round, until a continuum is known
+_SINGULAR_LATER = 8
+
+
+class Harvest:
+    def __init__(self, run: Run, system: ScaledSystem, most: int) -> None:
+        self.run, self.problem, self.system, self.most = run, run.uncounted, system, most
+        self.isolated: list[Solution] = []
+        self.continua = Continua(system)
+        self._found_at: dict[Solution, int] = {}
+        self._tried = np.empty((0, system.n))
+
+    @property
+    def isolated_points(self) -> Array:
+        return np.array([solution.x for solution in self.isolated]).reshape(-1, self.system.n)
+
+    def gather(self, system: ScaledSystem, ends: Ends) -> None:
+        """Verifies the new ends, and brings the run's solutions up to date."""
+        candidates = self._candidates(system, ends)
+        if not len(candidates):
+            return
+        self._tried = np.vstack([self._tried, candidates])
+        known, new = [*self.isolated, *self.continua.members], []
+        for solution in verify(self.problem, candidates):
+            if solution and index_among(self.problem, solution.x, known) is None:
+                self._found_at[solution] = self.run.evaluations
+                known.append(solution)
+                new.append(solution)
+        doubtful = [solution for solution in new if may_have_neighbours(self.problem, solution)]
+        members = []
+        if doubtful:
+            spread = on_continuum(self.system, np.array([solution.x for solution in doubtful]))
+            members = [solution for solution, on in zip(doubtful, spread, strict=True) if on]
+        self.isolated += [solution for solution in new if solution not in members]
+        if members:
+            self.continua.add(members)
+        if new:
+            self._publish()
+
+    def _candidates(self, system: ScaledSystem, ends: Ends) -> Array:
+        """The distinct new ends: all the regular ones, and a well-spread few of the others."""
+        rows = np.flatnonzero((ends.fates == CONVERGED) | (ends.squares < _PROMISING))
+        points = system.to_x(ends.z.take(rows, 1))
+        fresh = self._fresh(points)
+        if not len(fresh):
+            return points[:0]
+        rows, points = rows[fresh], points[fresh]
+        room = self.most - len(self.run.solutions)
+        few = _SINGULAR_LATER if self.continua.members else _SINGULAR_FIRST
+        if len(points) <= min(few, room):
+            return points
+        regular = system.is_regular(ends.z.take(rows, 1)) & (ends.fates[rows] == CONVERGED)
+        low, high = self.problem.window
+        outside = row_norm((points - np.clip(points, low, high)) / self.problem.widths)
+        nearest = np.argsort(outside[regular], kind="stable")[:room]
+        others = _far_apart(points[~regular], outside[~regular], self._tried, system.widths, few)
+        return np.vstack([points[regular][nearest], others])
+
+    def _fresh(self, points: Array) -> Array:
+        """The places of the points that repeat neither each other nor one tried before."""
+        together = np.vstack([self._tried, points])
+        floor = np.minimum(1.0, self.problem.widths)
+        # One number for each point; the shift keeps round numbers off the edges of the cells.
+        cells = np.floor(np.arcsinh(together / floor) / _SAME + 0.382)
+        keys = cells.astype(np.int64) @ np.random.default_rng(0).integers(2**62, size=len(floor))
+        first = np.unique(keys, return_index=True)[1] - len(self._tried)
+        return np.sort(first[first >= 0])
+
+    def _publish(self) -> None:
+        """Lists the solutions by their coordinates, so that no seed changes their order."""
+        entries = [(solution, self._found_at[solution]) for solution in self.isolated]
+        for group in self.continua.groups():
+            first = self._found_at[self.continua.members[group[0]]]
+            entries.append((self.continua.as_solution(group), first))
+        entries = sorted(entries, key=lambda entry: entry[1])[: self.most]
+        entries.sort(key=lambda entry: _rank(entry[0]))
+        self.run.solutions[:] = [solution for solution, _ in entries]
+        self.run.found_at[:] = [evaluations for _, evaluations in entries]
+
+
+def _rank(solution: Solution) -> tuple[bool, list[float], list[float]]:
+    x = solution.x.tolist()
+    return solution.continuum is not None, [float(f"{value:.9g}") for value in x], x
+
+
+def _far_apart(points: Array, outside: Array, taken: Array, widths: Array, count: int) -> Array:
+    """Up to `count` points, each the farthest from those before it, preferring the window."""
+    scaled, chosen = points / widths, []
+    room = cdist(scaled, taken / widths).min(axis=1, initial=1e3)
+    for _ in range(min(count, len(points))):
+        chosen.append(best := int(np.argmax(room / (1 + 10 * outside) ** 2)))
+        room = np.minimum(room, row_norm(scaled - scaled[best]))
+    return points[chosen]

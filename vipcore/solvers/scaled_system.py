@@ -1,0 +1,141 @@
+"""The KKT system as equations r(z) = 0, by the Fischer-Burmeister function, in units of its own.
+
+x is measured in windows and each equation by its typical slope, so that Newton's method behaves
+alike whatever the size of F or of x. Points z are columns.
+"""
+
+import numpy as np
+
+from vipcore.arrays import Array, apply, row_norm
+from vipcore.kkt import KKTSystem
+from vipcore.problem import Problem
+from vipcore.sets.sampling import sample
+
+_SAMPLE = 12  # points from which the typical slopes are taken
+_TO_BOUND = 0.95  # how much of the way to a bound a step goes if F is undefined beyond it
+
+
+def column_dot(a: Array, b: Array) -> Array:
+    return np.einsum("im,im->m", a, b)
+
+
+class ScaledSystem:
+    def __init__(self, problem: Problem, window: tuple[Array, Array] | None = None) -> None:
+        self.problem, self.kkt = problem, KKTSystem(problem)
+        self.n, self.size = problem.n, self.kkt.size
+        self.window = problem.window if window is None else window
+        self.widths = self.window[1] - self.window[0]
+        units, sizes = self._scales()
+        self._units, self._shrink = units[:, None], 1 / sizes[:, None]
+        self._slope_scale = (units / sizes[:, None])[:, :, None]
+        self._lower, self._upper = (
+            (self.kkt.lower / units)[:, None],
+            (self.kkt.upper / units)[:, None],
+        )
+        self._floors, self._ceilings = _finite_rows(self.kkt.lower), _finite_rows(self.kkt.upper)
+
+    def to_x(self, z: Array) -> Array:
+        return z[: self.n].T * self.widths
+
+    def lift(self, x: Array) -> Array:
+        """z for each row x, with multipliers that oppose F on the constraints that x touches."""
+        region, parts = self.problem.set, [x]
+        if self.size > self.n:
+            F, general = np.nan_to_num(self.problem.evaluate(x)), slice(-self.kkt.k, None)
+            if self.kkt.k:
+                normals = region.normals(x)[:, general]
+                touching = region.inequalities(x)[:, general] > -1e-9 * (abs(normals) @ self.widths)
+                pulls = np.maximum(-apply(normals, F), 0.0) / (row_norm(normals) ** 2 + 1e-300)
+                parts.append(pulls * touching)
+            if len(region.d):
+                parts.append(-F @ np.linalg.pinv(region.E))
+        return np.ascontiguousarray(np.hstack(parts).T) / self._units
+
+    def evaluate(self, z: Array) -> Array:
+        return np.multiply(self.kkt.evaluate((z * self._units).T).T, self._shrink, order="C")
+
+    def defined_trial(self, z: Array, step: Array) -> tuple[Array, Array]:
+        """z + step and the values there; if they are undefined, the step stops short of bounds."""
+        trial = z + step
+        values = self.evaluate(trial)
+        if np.isnan(values.sum()):
+            lost = np.isnan(values).any(axis=0) & (
+                (trial <= self._lower) | (trial >= self._upper)
+            ).any(axis=0)
+            if lost.any():
+                origin = z[:, lost]
+                down, up = _TO_BOUND * (self._lower - origin), _TO_BOUND * (self._upper - origin)
+                trial[:, lost] = origin + np.clip(step[:, lost], down, up)
+                values[:, lost] = self.evaluate(trial[:, lost])
+        return trial, values
+
+    def linearise(self, z: Array, values: Array) -> Array:
+        """[J r]: an element of the generalised Jacobian, with the residual as a last column."""
+        both = np.empty((self.size, self.size + 1, z.shape[1]))
+        slopes, residual = both[:, :-1], both[:, -1]
+        np.multiply(
+            self.kkt.jacobian((z * self._units).T).transpose(1, 2, 0), self._slope_scale, slopes
+        )
+        if np.isnan(slopes.sum()):
+            np.nan_to_num(slopes, copy=False)
+        residual[:] = values
+        if self._floors is None and self._ceilings is None:
+            return both
+        # r = φ(z - lower, -φ(upper - z, -values)), leaving out the φ of an infinite bound.
+        own, through = np.zeros_like(z), np.ones_like(z)
+        if (rows := self._ceilings) is not None:
+            inner, own[rows], through[rows] = _phi(self._upper[rows] - z[rows], -values[rows])
+            residual[rows] = -inner
+        if (rows := self._floors) is not None:
+            residual[rows], by_gap, by_value = _phi(z[rows] - self._lower[rows], residual[rows])
+            own[rows] = by_gap + by_value * own[rows]
+            through[rows] *= by_value
+        slopes *= through[:, None]
+        diagonal = np.einsum("iim->im", slopes)
+        diagonal += own
+        return both
+
+    def is_regular(self, z: Array) -> Array:
+        """Whether the Newton matrix at each z is far from singular."""
+        matrices = self.linearise(z, self.evaluate(z))[:, :-1].transpose(2, 0, 1)
+        strengths = np.linalg.svd(np.nan_to_num(matrices, posinf=0, neginf=0), compute_uv=False)
+        return strengths[:, -1] > 1e-6 * np.maximum(strengths[:, 0], 1.0)
+
+    def _scales(self) -> tuple[Array, Array]:
+        """A unit for each unknown, and a typical size for each equation."""
+        problem, region = self.problem, self.problem.set
+        points = sample(region, self.window, _SAMPLE, np.random.default_rng(0))
+        sizes = _typical(np.abs(problem.jacobian(points)) @ self.widths)
+        if not sizes.all():
+            sizes = np.where(sizes > 0, sizes, _typical(np.abs(problem.evaluate(points))))
+            sizes[sizes == 0] = sizes.max() or 1.0
+        if self.size == self.n:
+            return self.widths, sizes
+        curved = _typical(np.abs(region.curved_normals(points)))
+        normals = np.abs(np.vstack([region.A, curved, region.E]))
+        normals[~normals.any(axis=1)] = 1 / self.widths
+        units = np.concatenate([self.widths, 1 / (normals / sizes).max(axis=1)])
+        return units, np.concatenate([sizes, normals @ self.widths])
+
+
+def _typical(sizes: Array) -> Array:
+    """The median of the positive, finite entries along the first axis; 0 if there are none."""
+    usable = (sizes > 1e-290) & (sizes < np.inf)
+    ordered = np.sort(np.where(usable, sizes, 0.0), axis=0)
+    middle = len(sizes) - 1 - usable.sum(axis=0, keepdims=True) // 2
+    return np.take_along_axis(ordered, middle, axis=0)[0]
+
+
+def _finite_rows(bounds: Array) -> Array | slice | None:
+    """An index of the finite bounds: a slice if it can be, since that copies nothing."""
+    rows = np.flatnonzero(np.isfinite(bounds))
+    if not len(rows):
+        return None
+    return slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows
+
+
+def _phi(a: Array, b: Array) -> tuple[Array, Array, Array]:
+    """a + b - √(a² + b²) and its slopes, in a form that keeps the digits of a small a or b."""
+    norm, total = np.sqrt(a * a + b * b + 1e-300), a + b
+    value = np.where(total > 0, 2 * a * b / (total + norm), total - norm)
+    return value, 1 - a / norm, 1 - b / norm
