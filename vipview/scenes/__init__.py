@@ -4,15 +4,17 @@ from collections.abc import Callable
 
 from vipcore.result import Result
 from vipview.scene import Scene
-from vipview.scenes import common, ea, jn, rjn
+from vipview.scenes import common, ea, hea, hea_generation, jn, rjn
 
 _SCENES: dict[str, Callable[[Result], Scene]] = {
     "rjn": rjn.scene,
     "jn": jn.scene,
+    "hea": hea.scene,
     "ea": ea.scene,
 }
 _INSIDE: dict[str, Callable[[Result, int], Scene]] = {
     "rjn": rjn.inside,
+    "hea": hea_generation.scene,
 }
 
 

@@ -1,0 +1,87 @@
+"""The problem min f(z), z in D, that HEA solves in place of VI(S, F)."""
+
+import numpy as np
+
+from vipcore.arrays import Array
+from vipcore.polish import newton_direction, polish
+from vipcore.solvers.base import Run
+from vipcore.solvers.hea.records import Search
+from vipcore.solvers.local_search import local_search, towards_zero
+
+
+class Space:
+    """D is S for a merit function that is valid only there, and otherwise the box of S's bounds.
+
+    z is x, except for the normal map. The KKT residual is minimised over its multipliers, so
+    that the population, the humps and the picture all have n coordinates.
+    """
+
+    def __init__(self, run: Run) -> None:
+        self.problem, self.merit, self.set = run.problem, run.merit, run.problem.set
+        self._is_normal_map = run.merit.name == "normal"
+        self._has_multipliers = run.merit.name == "kkt"
+        # For points whose evaluation has been counted already.
+        self._uncounted = type(run.merit)(run.uncounted, run.merit.options)
+        self._bounds = (self.set.lower, self.set.upper) if self.set.curved else self.set.extent
+        low, high = self.problem.window
+        if self._is_normal_map:  # its zeros for the boundary of S lie outside S
+            self.window = low - self.problem.widths / 4, high + self.problem.widths / 4
+        else:
+            self.window = np.clip(low, *self._bounds), np.clip(high, *self._bounds)
+        self.best, self.lowest = self.problem.start, np.inf
+
+    def to_x(self, z: Array) -> Array:
+        return self.merit.to_x(z)
+
+    def from_x(self, x: Array) -> Array:
+        return self.merit.lift(x) if self._is_normal_map else x
+
+    def confine(self, z: Array) -> Array:
+        """Π_D."""
+        if self._is_normal_map:
+            return z
+        if not self.merit.only_on_set:
+            return np.clip(z, *self._bounds)
+        if self.set.kind == "moving":
+            inside = self.set.nearest_linearised(z, z)[0]
+            return np.where(np.isfinite(inside), inside, z)
+        return self.set.project(z)
+
+    def evaluate(self, z: Array) -> tuple[Array, Array]:
+        """f, which is ∞ where it is undefined or no merit function, and F."""
+        F = self.problem.evaluate(self.to_x(z))
+        values = self._uncounted.over_x(z) if self._has_multipliers else self.merit.value(z, F)
+        usable = np.isfinite(values) & np.isfinite(F + z).all(axis=1)
+        if self.merit.only_on_set and self.set.kind == "moving":
+            usable &= self.set.contains(z, 1e-9)
+        values = np.where(usable, np.maximum(values, 0.0), np.inf)
+        if len(z) and values[best := values.argmin()] < self.lowest:
+            self.best, self.lowest = z[best].copy(), float(values[best])
+        return values, F
+
+    def values(self, z: Array) -> Array:
+        return self.evaluate(z)[0]
+
+    def residuals(self, z: Array, F: Array) -> Array:
+        """z - H(z), which grades each coordinate; 0 where it is undefined."""
+        found = F + z - self.to_x(z) if self._is_normal_map else self.set.natural_map(z, F)
+        return np.where(np.isfinite(found), found, 0.0)
+
+    def descend(self, z: Array, value: float, steps: int, target: float) -> Search:
+        path, after = local_search(
+            self.values, self._directions, self.confine, z, value, steps, target
+        )
+        return Search(path, value, after)
+
+    def refine(self, z: Array) -> Array:
+        """The x that Newton's method reaches from z."""
+        return polish(self.problem, self.to_x(z[None])).points[0]
+
+    def _directions(self, z: Array) -> list[Array]:
+        x = self.to_x(z[None])
+        newton = newton_direction(self.problem, x)[0]
+        if self._is_normal_map:
+            newton = self.from_x(self.set.project(x + newton))[0] - z
+        full = self._uncounted.lift(x) if self._has_multipliers else z[None]
+        (value,), (gradient,) = self._uncounted.value_and_gradient(full)
+        return [newton, towards_zero(value, gradient[: len(z)])]

@@ -1,0 +1,57 @@
+"""The two population update rules of Section 3.4.
+
+Children are judged one after another against a handful of members, which plain lists do faster
+than arrays.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from math import dist, inf
+from typing import NamedTuple
+
+from vipcore.solvers.hea.records import Clause
+
+Point = Sequence[float]
+
+
+class Verdict(NamedTuple):
+    """Members are named by their rank."""
+
+    clause: Clause
+    leaving: Sequence[int] = ()  # empty if the child is dropped
+    rival: int = -1  # the nearest better member
+
+
+_WORST = Verdict(Clause.WORST)
+
+
+def rule_1(x: Point, value: float, members: list[Point], fitness: list[float]) -> Verdict:
+    if value >= fitness[-1]:
+        return _WORST
+    distances = [dist(x, member) for member in members]
+    if value <= fitness[0]:
+        return Verdict(Clause.BEST, [distances.index(min(distances))])
+    place = bisect_right(fitness, value)
+    better = distances.index(min(distances[:place]))
+    worse = distances.index(min(distances[place:]), place)
+    between = dist(members[better], members[worse])
+    if distances[better] <= between:
+        return Verdict(Clause.CROWDED, (), better)
+    if distances[worse] <= between:
+        return Verdict(Clause.NEIGHBOUR, [worse], better)
+    return Verdict(Clause.DISTANT, [len(members) - 1], better)
+
+
+def rule_2(
+    x: Point, value: float, members: list[Point], fitness: list[float], spacing: float
+) -> Verdict:
+    if value > fitness[-1] or value == inf:
+        return _WORST
+    distances = [dist(x, member) for member in members]
+    place = bisect_left(fitness, value)
+    better = distances.index(min(distances[:place])) if place else -1
+    if place and distances[better] < spacing:
+        return Verdict(Clause.CROWDED, (), better)
+    near = [rank for rank in range(place, len(members)) if distances[rank] < spacing]
+    clause = Clause.BEST if not place else Clause.NEIGHBOUR if near else Clause.DISTANT
+    return Verdict(clause, near or [len(members) - 1], better)

@@ -1,0 +1,155 @@
+"""One generation of the hybrid evolutionary algorithm, a frame a child."""
+
+from typing import cast
+
+import numpy as np
+
+from vipcore.result import Result
+from vipcore.solvers.hea import HEA
+from vipcore.solvers.hea.records import Brood, Clause, Operator
+from vipcore.wording import count, number
+from vipview.scene import FOREVER, Chart, Frame, Layer, Scene
+from vipview.scenes import common, hea
+from vipview.scenes.common import Marks
+
+_ORIGINS = {
+    Operator.GUIDED: (
+        "Guided crossover: it moves from one parent towards the point that takes each coordinate "
+        "from the parent with the smaller residual there."
+    ),
+    Operator.BETWEEN: (
+        "Guided crossover: one parent has the smaller residual in every coordinate, so this child "
+        "lies between the two."
+    ),
+    Operator.BEYOND: (
+        "Guided crossover: one parent has the smaller residual in every coordinate, so this child "
+        "lies beyond that one."
+    ),
+    Operator.MULTIPOINT: "Multi-point crossover: the parents swap some of their coordinates.",
+    Operator.MUTATION: "Mutation: the child moves from its parent p towards Π(p - F(p)).",
+}
+
+
+def scene(result: Result, frame: int) -> Scene:
+    solver, step = cast(HEA, result.solver), hea.shown_steps(result)[frame]
+    brood = step.brood
+    assert brood is not None
+    shown = common.thinned(step.children, list(brood.changes))
+    frames = [
+        Frame(
+            f"Child {child + 1} of {step.children:,} is {_fate(brood, child)}",
+            _narration(solver, brood, child),
+            step.evaluations,
+            event="kept" if child in brood.changes else "",
+            modifications=len(step.modifications),
+        )
+        for child in shown
+    ]
+    kept = np.cumsum([child in brood.changes for child in range(step.children)])
+    return Scene(
+        result.problem,
+        title=f"Inside generation {step.generation}",
+        landscape=common.merit_landscape(result.merit),
+        layers=common.layers(_members(brood, shown), *_family(brood, shown)),
+        frames=frames,
+        charts=[Chart("Children kept so far", {"kept": kept[shown]})],
+        modifications=step.modifications,
+        focus=result.solutions[0].x if result.solutions else step.x,
+        caption=common.thinning_caption(len(shown), step.children),
+    )
+
+
+def _fate(brood: Brood, child: int) -> str:
+    return "kept" if child in brood.changes else "dropped"
+
+
+def _members(brood: Brood, shown: list[int]) -> Layer:
+    """The population that each child is judged against."""
+    first, last = dict.fromkeys(range(brood.size), 0), {}
+    for child, (left, fresh) in brood.changes.items():
+        after = int(np.searchsorted(shown, child, side="right"))
+        first |= dict.fromkeys([brood.size + child, *fresh], after)
+        last |= dict.fromkeys(left, after - 1)
+    rows = list(first)
+    return Layer(
+        "member",
+        "points",
+        "member",
+        brood.points[rows],
+        np.array([first[row] for row in rows]),
+        np.array([last.get(row, FOREVER) for row in rows]),
+        notes=[f"f_c = {hea.fitness_text(value)}" for value in brood.log_fitness[rows]],
+    )
+
+
+def _family(brood: Brood, shown: list[int]) -> list[Marks]:
+    descent = Marks("descent", "segments", "parent")
+    parents = Marks("parent", "points", "parent")
+    rivals = Marks("better member too near", "points", "found")
+    leaving = Marks("member replaced", "points", "missed")
+    fresh = Marks("fresh point", "points", "newcomer")
+    fates = {
+        "kept": Marks("child kept", "points", "accepted"),
+        "dropped": Marks("child dropped", "points", "rejected"),
+    }
+    for k, child in enumerate(shown):
+        x = brood.points[brood.size + child]
+        is_mutant = brood.operators[child] == Operator.MUTATION
+        sources = brood.points[brood.parents[child, : 1 if is_mutant else 2]]
+        parents.add(sources, k)
+        descent.add([[source, x] for source in sources], k)
+        fates[_fate(brood, child)].add([x], k)
+        if brood.clauses[child] == Clause.CROWDED:
+            rivals.add([brood.points[brood.rivals[child]]], k)
+        left, added = brood.changes.get(child, ([], []))
+        leaving.add(brood.points[left], k)
+        fresh.add(brood.points[added], k)
+    return [descent, parents, rivals, leaving, fresh, *fates.values()]
+
+
+def _narration(solver: HEA, brood: Brood, child: int) -> str:
+    origin = _ORIGINS[Operator(brood.operators[child])]
+    fitness = hea.fitness_text(brood.log_fitness[brood.size + child])
+    clause = Clause(brood.clauses[child])
+    if solver.update_rule == 1:
+        verdict = _RULE_1[clause]
+    else:
+        verdict = _rule_2(clause, brood, child, solver.spacing(brood.points.shape[1]))
+    return f"{origin} Its f_c is {fitness}. {verdict}"
+
+
+_RULE_1 = {
+    Clause.WORST: "Rule 1, clause 1: it is no better than the worst member.",
+    Clause.BEST: "Rule 1, clause 2: it is the new best, and replaces the member nearest to it.",
+    Clause.CROWDED: (
+        "Rule 1, clause 3: its nearest better member is no farther from it than from its nearest "
+        "worse one, so it adds nothing."
+    ),
+    Clause.NEIGHBOUR: (
+        "Rule 1, clause 3: it is far from its nearest better member and near a worse one, which it "
+        "replaces."
+    ),
+    Clause.DISTANT: (
+        "Rule 1, clause 3: it is far from both its better and its worse neighbour, so it replaces "
+        "the worst member."
+    ),
+}
+
+
+def _rule_2(clause: Clause, brood: Brood, child: int, spacing: float) -> str:
+    within = f"within ε_D = {number(spacing)}"
+    if clause == Clause.WORST:
+        return "Rule 2: it is worse than every member."
+    if clause == Clause.CROWDED:
+        return f"Rule 2, clause 2: a better member lies {within}."
+    left, fresh = brood.changes[child]
+    with np.errstate(all="ignore"):
+        distance = np.linalg.norm(brood.points[left[0]] - brood.points[brood.size + child])
+    effect = (
+        f"replaces {count(len(left), 'worse member')} {within}"
+        if distance < spacing
+        else f"replaces the worst, as no member lies {within}"
+    )
+    head = "clause 1: it is the new best, and" if clause == Clause.BEST else "clause 2: it"
+    refill = f" Diversification adds {count(len(fresh), 'point')}." if fresh else ""
+    return f"Rule 2, {head} {effect}.{refill}"
