@@ -12,8 +12,9 @@ from scipy.spatial.distance import cdist
 from vipcore.analysis.verification import Solution, verify
 from vipcore.arrays import Array, row_norm
 from vipcore.problem import Problem
+from vipcore.solvers.batched import CONVERGED
 from vipcore.solvers.scaled_system import ScaledSystem
-from vipcore.solvers.semismooth import CONVERGED, Descent, Rules
+from vipcore.solvers.semismooth import Descent, Rules
 
 _PROBE_DISTANCES = np.array([1e-3, 3e-5])
 _PROBE_PAIRS = 3  # opposite directions, since a continuum may end at the solution
@@ -147,6 +148,6 @@ def _local_units(problem: Problem, points: Array) -> Array:
 def _settle(system: ScaledSystem, points: Array, tolerance: float) -> Array:
     """The nearby solution that Newton's method reaches from each point, or NaN."""
     with np.errstate(all="ignore"):
-        ends = Descent(system, points, Rules(30, tolerance)).finish()
+        ends = Descent(system, points, Rules(40, tolerance, 0.99, cautious=True)).finish()
     arrived = (ends.fates == CONVERGED) | (ends.squares < 1e-24)
     return np.where(arrived[:, None], system.to_x(ends.z), np.nan)

@@ -6,6 +6,8 @@ from vipcore.solvers.ea import EA
 from vipcore.solvers.hea import HEA
 from vipcore.solvers.jn import JosephyNewton
 from vipcore.solvers.multistart import Multistart
+from vipcore.solvers.newton import SemismoothNewton
+from vipcore.solvers.projection import Extragradient, Projection
 from vipcore.solvers.rjn import RestrictedJosephyNewton
 
 _ALL: list[type[Solver]] = [
@@ -14,6 +16,9 @@ _ALL: list[type[Solver]] = [
     JosephyNewton,
     HEA,
     EA,
+    Projection,
+    Extragradient,
+    SemismoothNewton,
 ]
 SOLVERS = {solver.name: solver for solver in _ALL}
 DEFAULT_SOLVER = "multistart"

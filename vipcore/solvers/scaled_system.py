@@ -95,6 +95,9 @@ class ScaledSystem:
         diagonal += own
         return both
 
+    def residual_norms(self, z: Array) -> Array:
+        return row_norm(self.linearise(z, self.evaluate(z))[:, -1].T)
+
     def is_regular(self, z: Array) -> Array:
         """Whether the Newton matrix at each z is far from singular."""
         matrices = self.linearise(z, self.evaluate(z))[:, :-1].transpose(2, 0, 1)

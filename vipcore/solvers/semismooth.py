@@ -11,11 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from vipcore.arrays import Array, solve_each
-from vipcore.result import Stop
+from vipcore.solvers.batched import CONVERGED, DIVERGED, STALLED, UNDEFINED, UNFINISHED
 from vipcore.solvers.scaled_system import ScaledSystem, column_dot
-
-STOPS = (Stop.BUDGET, Stop.CONVERGED, Stop.STATIONARY, Stop.DIVERGED, Stop.UNDEFINED)
-UNFINISHED, CONVERGED, STALLED, DIVERGED, UNDEFINED = range(len(STOPS))
 
 _FIRST_DAMPING = 1e-2
 _PATIENCE = 5  # iterations between two looks at a point's progress
@@ -31,6 +28,7 @@ class Rules:
     iterations: int
     tolerance: float = 1e-7  # on the length of a Newton step, as a share of the window
     progress: float = 0.5  # a point stalls if it keeps this share of its squared residual
+    cautious: bool = False  # heavy damping at first, which leads to the nearest solution
 
 
 @dataclass
@@ -39,7 +37,7 @@ class Ends:
 
     z: Array  # scaled, a column each
     squares: Array  # the squared residual; before the last step, if that one converged
-    fates: Array  # places in STOPS
+    fates: Array  # places in batched.STOPS
     iterations: Array
 
 
@@ -101,10 +99,11 @@ class Descent:
     def _piece(self, rows: Array) -> Iterator[Move]:
         z = self.ends.z[:, rows]
         squares, normal, weight = self._model(z, self.system.evaluate(z))
-        stiffness = np.minimum(np.minimum(squares, 1.0), np.trace(normal))
-        front = Front(
-            rows, z, squares, normal, weight, _FIRST_DAMPING * stiffness, np.full(len(rows), np.inf)
-        )
+        stiffness = np.trace(normal)
+        damping = _FIRST_DAMPING * np.minimum(np.minimum(squares, 1.0), stiffness)
+        if self.rules.cautious:
+            damping = stiffness / (4 * self.system.size)
+        front = Front(rows, z, squares, normal, weight, damping, np.full(len(rows), np.inf))
         for k in range(self.rules.iterations + 1):
             step = _damped_step(front.normal, front.damping)
             length, gain = column_dot(step, step), -column_dot(step, front.normal[:, -1])
@@ -124,7 +123,9 @@ class Descent:
         ending = short | ~(length < np.inf)
         if k % _PATIENCE == 0:
             merit = squares * front.weight
-            ending |= (merit > self.rules.progress * front.checkpoint) | (distance > _FAR)
+            # If every step was rejected, the damping is still finding its level.
+            slow = (merit > self.rules.progress * front.checkpoint) & (merit < front.checkpoint)
+            ending |= slow | (distance > _FAR)
             front.checkpoint = merit
         places = np.arange(len(ending)) if k == self.rules.iterations else ending.nonzero()[0]
         if len(places):

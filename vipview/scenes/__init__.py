@@ -4,11 +4,15 @@ from collections.abc import Callable
 
 from vipcore.result import Result
 from vipview.scene import Scene
-from vipview.scenes import common, ea, hea, hea_generation, jn, rjn
+from vipview.scenes import common, ea, hea, hea_generation, jn, multistart, newton, projection, rjn
 
 _SCENES: dict[str, Callable[[Result], Scene]] = {
     "rjn": rjn.scene,
     "jn": jn.scene,
+    "multistart": multistart.scene,
+    "newton": newton.scene,
+    "projection": projection.scene,
+    "extragradient": projection.scene,
     "hea": hea.scene,
     "ea": ea.scene,
 }

@@ -12,10 +12,11 @@ from vipcore.arrays import Array
 from vipcore.options import option
 from vipcore.result import Outcome, Stop
 from vipcore.solvers.base import Run, Solver, Step, Steps
+from vipcore.solvers.batched import CONVERGED, UNDEFINED
 from vipcore.solvers.multistart.harvest import Harvest
 from vipcore.solvers.multistart.starts import spread_starts, starts_around, widened
 from vipcore.solvers.scaled_system import ScaledSystem
-from vipcore.solvers.semismooth import CONVERGED, UNDEFINED, Descent, Rules
+from vipcore.solvers.semismooth import Descent, Rules
 from vipcore.wording import count
 
 _TRAILS = 64  # starts of a round whose every iterate is recorded
@@ -33,7 +34,7 @@ class Round(Step):
     lasted: Array  # the iterations that each took
     deflated: Array
     widening: float  # how many windows wide the starts were spread
-    solutions: list[Array]  # the points of each solution or continuum known after the round
+    known: int  # solutions and continua, after the round
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,7 +117,7 @@ class Multistart(Solver):
             lasted=ends.iterations[:_TRAILS],
             deflated=known,
             widening=widening,
-            solutions=[s.x[None] if s.continuum is None else s.continuum for s in run.solutions],
+            known=len(run.solutions),
         )
         return step, bool((ends.fates != UNDEFINED).any())
 

@@ -7,8 +7,9 @@ from vipcore.analysis.continua import Continua, may_have_neighbours, on_continuu
 from vipcore.analysis.verification import Solution, index_among, verify
 from vipcore.arrays import Array, row_norm
 from vipcore.solvers.base import Run
+from vipcore.solvers.batched import CONVERGED
 from vipcore.solvers.scaled_system import ScaledSystem
-from vipcore.solvers.semismooth import CONVERGED, Ends
+from vipcore.solvers.semismooth import Ends
 
 _SAME = 1e-8  # ends closer than this, relative to their size, are verified only once
 _PROMISING = 1e-12  # a squared residual at which an unfinished run is worth verifying

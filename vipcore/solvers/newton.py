@@ -1,0 +1,91 @@
+"""Semismooth Newton on the KKT system (Qi and Sun, 1993; Fischer, 1992), from one start."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vipcore import limits
+from vipcore.arrays import Array
+from vipcore.options import option
+from vipcore.problem import Problem
+from vipcore.result import Outcome, Stop
+from vipcore.solvers.base import NEARBY, Run, Step, Steps
+from vipcore.solvers.batched import STOPS, BatchedSolver, single_start, steady_window
+from vipcore.solvers.scaled_system import ScaledSystem
+from vipcore.solvers.semismooth import Descent, Rules
+from vipcore.solvers.undefined import undefined_everywhere
+from vipcore.wording import count, number, point
+
+
+@dataclass(kw_only=True, eq=False)
+class NewtonStep(Step):
+    residual: float  # of the scaled Fischer-Burmeister equations, at x
+    nearest: Array  # the point of S nearest x, which the method never uses
+    origin: Array | None = None  # None on the first step, which only shows the start
+    rejected: Array | None = None  # the point tried, if it was no better than x
+    damping: float = np.nan
+
+
+@dataclass(frozen=True, kw_only=True)
+class SemismoothNewton(BatchedSolver):
+    name = "newton"
+    label = "Semismooth Newton"
+    summary = "Solves the KKT conditions as equations. It is fast, and its steps may leave S."
+    handles_moving_sets = True
+
+    tolerance: float = option(
+        1e-8, "ε", "Stop when the Newton step is this share of the window.", 0.0, 1.0
+    )
+    max_iterations: int = option(100, "k_max", "Stop after this many steps.", 1, limits.ITERATIONS)
+
+    def steps(self, run: Run) -> Steps:
+        start = single_start(run)
+        descent = self._descent(run.problem, start)
+        system, x = descent.system, start[0]
+        residual = float(system.residual_norms(descent.ends.z)[0])
+        if np.isnan(residual):
+            return undefined_everywhere(run.problem)
+        yield NewtonStep(x=x, value=run.shown_value(x), residual=residual, nearest=x)
+        for move in descent.moves():
+            origin, x = x, system.to_x(move.z)[0]
+            yield NewtonStep(
+                x=x,
+                value=run.shown_value(x),
+                residual=float(np.sqrt(move.squares[0])),
+                nearest=run.problem.set.nearest_linearised(x[None], x[None])[0][0]
+                if run.problem.set.kind == "moving"
+                else run.problem.set.project(x[None])[0],
+                origin=origin,
+                rejected=None if move.accepted[0] else system.to_x(move.trial)[0],
+                damping=float(move.damping[0]),
+            )
+        return self._outcome(run, descent)
+
+    def _outcome(self, run: Run, descent: Descent) -> Outcome:
+        ends = descent.ends
+        x, stop = descent.system.to_x(ends.z)[0], STOPS[ends.fates[0]]
+        residual, steps = number(np.sqrt(ends.squares[0])), count(int(ends.iterations[0]), "step")
+        if stop is Stop.CONVERGED:
+            run.submit_answer(x)
+            return Outcome(stop, f"The residual fell to {residual} in {steps}.")
+        if stop is Stop.BUDGET:
+            return run.out_of_iterations(x, self.max_iterations, f"the residual is {residual}")
+        if stop is Stop.DIVERGED:
+            advice = "The points run off to infinity. Try another start, or bound S."
+            return Outcome(stop, f"After {steps} x is {point(x)}.", advice=advice)
+        run.submit(x[None], NEARBY)
+        return Outcome(
+            stop,
+            f"After {steps} the residual has stopped falling, at {residual}, with x = {point(x)}.",
+            advice="Newton's method stalls at a false minimum of its residual, on a plateau or "
+            "where F ends. Try another start, or multistart.",
+        )
+
+    def _descent(self, problem: Problem, starts: Array) -> Descent:
+        rules = Rules(self.max_iterations, self.tolerance, progress=0.9999)
+        return Descent(ScaledSystem(problem, steady_window(problem)), starts, rules)
+
+    def _run_batch(self, problem: Problem, starts: Array) -> tuple[Array, Array, Array]:
+        descent = self._descent(problem, starts)
+        ends = descent.finish()
+        return descent.system.to_x(ends.z), ends.fates, ends.iterations
