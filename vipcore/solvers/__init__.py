@@ -5,6 +5,7 @@ from vipcore.solvers.base import Solver
 from vipcore.solvers.ea import EA
 from vipcore.solvers.hea import HEA
 from vipcore.solvers.jn import JosephyNewton
+from vipcore.solvers.lbb import LBB
 from vipcore.solvers.multistart import Multistart
 from vipcore.solvers.newton import SemismoothNewton
 from vipcore.solvers.projection import Extragradient, Projection
@@ -16,6 +17,7 @@ _ALL: list[type[Solver]] = [
     JosephyNewton,
     HEA,
     EA,
+    LBB,
     Projection,
     Extragradient,
     SemismoothNewton,

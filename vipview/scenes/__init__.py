@@ -4,7 +4,18 @@ from collections.abc import Callable
 
 from vipcore.result import Result
 from vipview.scene import Scene
-from vipview.scenes import common, ea, hea, hea_generation, jn, multistart, newton, projection, rjn
+from vipview.scenes import (
+    common,
+    ea,
+    hea,
+    hea_generation,
+    jn,
+    lbb,
+    multistart,
+    newton,
+    projection,
+    rjn,
+)
 
 _SCENES: dict[str, Callable[[Result], Scene]] = {
     "rjn": rjn.scene,
@@ -15,6 +26,7 @@ _SCENES: dict[str, Callable[[Result], Scene]] = {
     "extragradient": projection.scene,
     "hea": hea.scene,
     "ea": ea.scene,
+    "lbb": lbb.scene,
 }
 _INSIDE: dict[str, Callable[[Result, int], Scene]] = {
     "rjn": rjn.inside,
