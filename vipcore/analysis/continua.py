@@ -35,7 +35,7 @@ def active_pulls(problem: Problem, solution: Solution) -> tuple[Array, Array]:
     lengths = np.maximum(row_norm(normals[active]), 1e-300)
     pulls = np.array([solution.multipliers[labels[i]] for i in active])
     normals = normals[active] / lengths[:, None]
-    blur = 1e-10 * np.abs(np.nan_to_num(problem.jacobian(x)[0])) @ _local_units(problem, x)[0]
+    blur = 1e-10 * np.abs(np.nan_to_num(problem.jacobian(x)[0])) @ local_units(problem, x)[0]
     noise = np.abs(normals) @ (blur + 1e-12 * np.abs(solution.F))
     return normals, pulls * region.written_lengths[active] * lengths > noise
 
@@ -51,7 +51,7 @@ def on_continuum(system: ScaledSystem, points: Array) -> Array:
     problem, (count, n) = system.problem, points.shape
     directions = np.random.default_rng(0).standard_normal((_PROBE_PAIRS, n))
     directions = np.vstack([directions, -directions]) / np.tile(row_norm(directions), 2)[:, None]
-    radii = _PROBE_DISTANCES[:, None] * _local_units(problem, points)[:, None]
+    radii = _PROBE_DISTANCES[:, None] * local_units(problem, points)[:, None]
     centres = points[:, None, None]
     probes = centres + radii[:, :, None] * directions
     settled = _settle(system, probes.reshape(-1, n), 1e-9).reshape(probes.shape)
@@ -139,7 +139,7 @@ class Continua:
         return replace(central, continuum=points[order])
 
 
-def _local_units(problem: Problem, points: Array) -> Array:
+def local_units(problem: Problem, points: Array) -> Array:
     """The window's widths, but no more than a few times a point's own size."""
     size = np.abs(points)
     return np.maximum(np.minimum(problem.widths, 10 * (size + 1)), 1e-4 * size)

@@ -85,8 +85,9 @@ def _opening(step: Round) -> str:
         )
     if len(step.deflated):
         return (
-            f"The residual is multiplied by a factor that is infinite at {count(len(step.deflated), 'known solution')}, "
-            f"so Newton's method is driven away. Of {starts}, a third lie close to a known solution."
+            "The residual is multiplied by a factor that is infinite at "
+            f"{count(len(step.deflated), 'known solution')}, so Newton's method is driven away. "
+            f"Of {starts}, a third lie close to a known solution."
         )
     return f"{starts}, spread inside S and over its faces, all take Newton steps together."
 

@@ -101,7 +101,7 @@ def _narration(step: ProjectionStep, looks_ahead: bool) -> str:
 def _fate(stride: Stride) -> str:
     text = f"{point(stride.target)}, which lies in S."
     if _left_set(stride):
-        text = f"{point(stride.target)}, which is outside S and is projected to {point(stride.projected)}."
+        text = f"{point(stride.target)}, outside S, and is projected to {point(stride.projected)}."
     if (stride.landing != stride.projected).any():
         text += f" F is undefined there, so it stops short, at {point(stride.landing)}."
     return text

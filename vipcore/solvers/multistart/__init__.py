@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vipcore import limits
-from vipcore.arrays import Array
+from vipcore.arrays import Array, row_norm
 from vipcore.options import option
 from vipcore.result import Outcome, Stop
 from vipcore.solvers.base import Run, Solver, Step, Steps
@@ -22,6 +22,7 @@ from vipcore.wording import count
 _TRAILS = 64  # starts of a round whose every iterate is recorded
 _LATER_SHARE = 4  # a deflated round has this many times fewer starts than the first
 _MOST_DEFLATED = 40
+_LAST_RESORT = 4
 _WIDENINGS = (1e1, 1e3, 1e6, 1e10)
 
 
@@ -70,13 +71,13 @@ class Multistart(Solver):
         used = idle = rounds = 0
         defined = False
         while rounds < self.max_rounds and not run.spent:
-            before = len(run.solutions)
-            starts = max(1, first // _LATER_SHARE) if before else first
+            before = harvest.in_window
+            starts = max(1, first // _LATER_SHARE) if run.solutions else first
             widening = _WIDENINGS[min(rounds - 2, 3)] if self._looks_beyond(run, rounds) else 1.0
             step, any_defined = self._round(run, harvest, starts, widening)
             yield step
             rounds, used, defined = rounds + 1, used + starts, defined or any_defined
-            idle = idle + 1 if len(run.solutions) <= before else 0
+            idle = idle + 1 if harvest.in_window <= before else 0
             if len(run.solutions) >= self.max_solutions:
                 return Outcome(Stop.BUDGET, "The search ended at that many; there may be more.")
             if idle >= self.patience and rounds > 1 and not self._looks_beyond(run, rounds):
@@ -105,6 +106,8 @@ class Multistart(Solver):
         descent = Descent(system, starts, Rules(self.max_iterations), known)
         trails, ends = _trails(descent), descent.ends
         harvest.gather(system, ends)
+        if not run.solutions and widening == 1:
+            harvest.offer(_least_residual(run, starts))
         best = system.to_x(ends.z[:, [np.argmin(np.nan_to_num(ends.squares, nan=np.inf))]])[0]
         x = run.solutions[0].x if run.solutions else problem.set.project(best[None])[0]
         step = Round(
@@ -129,7 +132,14 @@ class Multistart(Solver):
         if not run.solutions:
             return Outcome(stop, f"Newton's method reached none from {effort}.")
         ending = "the last brought nothing new" if idle else "the last still brought more"
+        ending += " in the window" * (idle and not run.problem.set.is_bounded)
         return Outcome(stop, f"From {effort}; {ending}. There may be others.")
+
+
+def _least_residual(run: Run, points: Array) -> Array:
+    """A few points for the polish. It rescales at every step, which suits a wildly varying F."""
+    residuals = row_norm(run.problem.set.natural_map(points, run.problem.evaluate(points)))
+    return points[np.argsort(residuals)[:_LAST_RESORT]]
 
 
 def _trails(descent: Descent) -> Array:

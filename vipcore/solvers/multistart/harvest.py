@@ -15,6 +15,7 @@ _SAME = 1e-8  # ends closer than this, relative to their size, are verified only
 _PROMISING = 1e-12  # a squared residual at which an unfinished run is worth verifying
 _SINGULAR_FIRST = 32  # singular ends verified in a round, until a continuum is known
 _SINGULAR_LATER = 8
+_BEYOND = 24  # regular ends outside the window that a round verifies, the nearest first
 
 
 class Harvest:
@@ -29,9 +30,17 @@ class Harvest:
     def isolated_points(self) -> Array:
         return np.array([solution.x for solution in self.isolated]).reshape(-1, self.system.n)
 
+    @property
+    def in_window(self) -> int:
+        """How many solutions lie in the window, with every continuum counted."""
+        outside = self._outside(self.isolated_points) > 1e-9
+        return len(self.run.solutions) - int(outside.sum())
+
     def gather(self, system: ScaledSystem, ends: Ends) -> None:
         """Verifies the new ends, and brings the run's solutions up to date."""
-        candidates = self._candidates(system, ends)
+        self.offer(self._candidates(system, ends))
+
+    def offer(self, candidates: Array) -> None:
         if not len(candidates):
             return
         self._tried = np.vstack([self._tried, candidates])
@@ -53,7 +62,7 @@ class Harvest:
             self._publish()
 
     def _candidates(self, system: ScaledSystem, ends: Ends) -> Array:
-        """The distinct new ends: all the regular ones, and a well-spread few of the others."""
+        """The distinct new ends: the regular ones, and a well-spread few of the others."""
         rows = np.flatnonzero((ends.fates == CONVERGED) | (ends.squares < _PROMISING))
         points = system.to_x(ends.z.take(rows, 1))
         fresh = self._fresh(points)
@@ -65,11 +74,14 @@ class Harvest:
         if len(points) <= min(few, room):
             return points
         regular = system.is_regular(ends.z.take(rows, 1)) & (ends.fates[rows] == CONVERGED)
-        low, high = self.problem.window
-        outside = row_norm((points - np.clip(points, low, high)) / self.problem.widths)
+        outside = self._outside(points)
+        room = min(room, int((outside[regular] <= 1e-9).sum()) + _BEYOND)
         nearest = np.argsort(outside[regular], kind="stable")[:room]
         others = _far_apart(points[~regular], outside[~regular], self._tried, system.widths, few)
         return np.vstack([points[regular][nearest], others])
+
+    def _outside(self, points: Array) -> Array:
+        return row_norm((points - np.clip(points, *self.problem.window)) / self.problem.widths)
 
     def _fresh(self, points: Array) -> Array:
         """The places of the points that repeat neither each other nor one tried before."""

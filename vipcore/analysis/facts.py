@@ -1,0 +1,174 @@
+"""What can be said of one solution, and which known solutions a run found."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Literal
+
+import numpy as np
+from scipy.linalg import null_space
+from scipy.optimize import nnls
+from scipy.spatial.distance import cdist
+
+from vipcore.analysis.continua import active_pulls, linked, local_units, on_continuum
+from vipcore.analysis.verification import Solution, index_among
+from vipcore.arrays import Array
+from vipcore.problem import Problem
+from vipcore.solvers.scaled_system import ScaledSystem
+
+Stability = Literal["attracting", "repelling", "saddle", "neutral", "undecided"]
+
+_NUDGE = 1e-10  # what the Jacobian does within this share of a unit cannot be relied on
+_MOST_WEAK = 8  # idle constraints, all of whose subsets are tried
+_NEIGHBOURS = 3
+
+
+@dataclass(frozen=True)
+class Facts:
+    signs: tuple[int, ...]  # of each component of F: -1, 0 or 1
+    degenerate: bool  # strict complementarity fails: a constraint is active but need not push
+    isolated: bool | None  # None: undecided
+    stability: Stability  # for the projected dynamics ẋ = Π(x, -F(x))
+
+
+@dataclass(frozen=True)
+class _Critical:
+    """The cone of directions along S that F does not oppose: {basis u : walls u <= 0}."""
+
+    basis: Array
+    walls: Array
+    matrix: Array  # the Jacobian, with the curvature of S, in that basis
+    blur: float  # eigenvalues of `matrix` below this may be 0
+    pinned: bool  # F pushes x against a face
+
+
+def facts(problem: Problem, solution: Solution) -> Facts:
+    with np.errstate(all="ignore"):
+        x = solution.x[None]
+        noise = 1e-12 * np.abs(np.nan_to_num(problem.jacobian(x)[0])) @ local_units(problem, x)[0]
+        signs = np.sign(solution.F) * (np.abs(solution.F) > noise)
+        cone = _critical_cone(problem, solution)
+        isolated = _isolated(problem, solution, cone)
+        return Facts(
+            tuple(int(sign) for sign in signs),
+            bool(len(cone.walls)),
+            isolated,
+            _stability(problem, solution, cone, isolated),
+        )
+
+
+def match(problem: Problem, known: Sequence[Solution], found: Sequence[Solution]) -> list[bool]:
+    """For each known solution, whether it is among those found; for a continuum, any point of it."""
+    hits, single = [False] * len(known), [i for i, s in enumerate(known) if s.continuum is None]
+    others = []
+    for solution in found:
+        place = index_among(problem, solution.x, [known[i] for i in single])
+        if place is None:
+            others.append(solution.x)
+        else:
+            hits[single[place]] = True
+    if not others or len(single) == len(known):
+        return hits
+    with np.errstate(all="ignore"):
+        system, points = ScaledSystem(problem), np.array(others)
+        for i, solution in enumerate(known):
+            if (along := solution.continuum) is not None:
+                apart = cdist(points / problem.widths, along / problem.widths)
+                nearest = np.argsort(apart, axis=1)[:, :_NEIGHBOURS]
+                firsts = np.repeat(points, nearest.shape[1], axis=0)
+                hits[i] = bool(linked(system, firsts, along[nearest.ravel()]).any())
+    return hits
+
+
+def _critical_cone(problem: Problem, solution: Solution) -> _Critical:
+    region, x, hull = problem.set, solution.x, problem.set.hull[1]
+    normals, pushing = active_pulls(problem, solution)
+    basis = hull @ _unopposed(normals[pushing] @ hull)
+    walls = normals[~pushing] @ basis
+    walls = walls[np.abs(walls).max(axis=1, initial=0) > 1e-9]
+    # Walls that face each other, as redundant constraints can, leave a subspace and no corner.
+    if len(walls) and nnls(walls.T, -walls.sum(axis=0))[1] < 1e-9:
+        basis = basis @ _unopposed(walls)
+        walls = np.empty((0, basis.shape[1]))
+    nudges = _NUDGE * np.diag(local_units(problem, x[None])[0])
+    around = problem.jacobian(np.vstack([x, x + nudges, x - nudges]))
+    labels = region.labels(problem.variables)
+    pulls = np.array([solution.multipliers.get(label, 0.0) for label in labels])
+    bend = region.curvature(x[None], pulls[None, : len(labels) - len(region.d)])[0]
+    # An entry that is undefined along a direction S does not allow is of no concern.
+    around = np.where(np.outer(*[np.abs(basis).sum(axis=1) > 1e-12] * 2), around, 0.0)
+    matrices = basis.T @ (np.nan_to_num(around) + bend) @ basis
+    defined = np.isfinite(around).all(axis=(1, 2))
+    change = np.abs(matrices - matrices[0])[defined].max(initial=0)
+    blur = 10 * change + 1e-12 * np.abs(matrices[0]).max(initial=0) if defined[0] else np.inf
+    return _Critical(basis, walls, matrices[0], float(blur), basis.shape[1] < hull.shape[1])
+
+
+def _unopposed(rows: Array) -> Array:
+    """An orthonormal basis of the directions across all the rows, which are at most 1 long."""
+    rows = rows[np.abs(rows).max(axis=1, initial=0) > 1e-9]
+    return null_space(rows, rcond=1e-9) if len(rows) else np.eye(rows.shape[1])
+
+
+def _isolated(problem: Problem, solution: Solution, cone: _Critical) -> bool | None:
+    if solution.continuum is not None:
+        return False
+    if problem.set.kind == "moving":
+        regular = not (solution.singular or len(cone.walls))
+    else:
+        regular = len(cone.walls) <= _MOST_WEAK and all(
+            _is_regular(cone, _unopposed(cone.walls[list(face)]))
+            for size in range(len(cone.walls) + 1)
+            for face in combinations(range(len(cone.walls)), size)
+        )
+    if regular:
+        return True
+    return False if on_continuum(ScaledSystem(problem), solution.x[None])[0] else None
+
+
+def _is_regular(cone: _Critical, face: Array) -> bool:
+    strengths = np.linalg.svd(face.T @ cone.matrix @ face, compute_uv=False)
+    return bool((strengths > cone.blur).all())
+
+
+def _stability(
+    problem: Problem, solution: Solution, cone: _Critical, isolated: bool | None
+) -> Stability:
+    """By the linearised flow within the critical cone; across that, F holds x against its face."""
+    if problem.set.kind == "moving":
+        return "undecided"
+    if (np.linalg.eigvalsh(cone.matrix + cone.matrix.T) > 2 * cone.blur).all():
+        return "attracting"
+    unstable: Stability = "saddle" if cone.pinned else "repelling"
+    if (np.linalg.eigvalsh(cone.matrix + cone.matrix.T) < -2 * cone.blur).all():
+        return unstable
+    if problem.set.hull[1].shape[1] == 1:
+        return _along_line(problem, solution.x)
+    rates = np.linalg.eigvals(cone.matrix).real
+    inward, outward = rates > cone.blur, rates < -cone.blur
+    if not len(cone.walls) and (inward.all() or outward.any()):
+        return "attracting" if inward.all() else "saddle" if inward.any() else unstable
+    is_linear = problem.is_affine and not problem.set.curved
+    flat = (np.linalg.eigvalsh(cone.matrix + cone.matrix.T) >= -2 * cone.blur).all()
+    calm = flat if len(cone.walls) else np.isfinite(cone.blur)
+    # In a corner, walls can stop a rotation, so only a continuum is surely neutral there.
+    if calm and (isolated is False or (is_linear and not len(cone.walls))):
+        return "neutral"
+    return "undecided"
+
+
+def _along_line(problem: Problem, x: Array) -> Stability:
+    """If S is a line, by the sign of F on each side: this also settles kinks and flat roots."""
+    direction = problem.set.hull[1][:, 0]
+    sides = (
+        1e-5 * (local_units(problem, x[None])[0] @ np.abs(direction)) * np.outer([1, -1], direction)
+    )
+    sides = sides[problem.set.contains(x + sides)]
+    values = problem.evaluate(x + sides)
+    pulls = (values * sides).sum(axis=1)
+    pulls[np.abs(pulls) <= 1e-14 * np.abs(values * sides).sum(axis=1)] = 0.0
+    if not len(pulls) or np.isnan(pulls).any():
+        return "undecided"
+    if (pulls < 0).any():
+        return "saddle" if (pulls > 0).any() else "repelling"
+    return "attracting" if (pulls > 0).all() else "neutral"
