@@ -4,6 +4,7 @@ from vipcore.errors import InputError, suggestion
 from vipcore.solvers.base import Solver
 from vipcore.solvers.ea import EA
 from vipcore.solvers.hea import HEA
+from vipcore.solvers.interval import Interval
 from vipcore.solvers.jn import JosephyNewton
 from vipcore.solvers.lbb import LBB
 from vipcore.solvers.multistart import Multistart
@@ -13,6 +14,7 @@ from vipcore.solvers.rjn import RestrictedJosephyNewton
 
 _ALL: list[type[Solver]] = [
     Multistart,
+    Interval,
     RestrictedJosephyNewton,
     JosephyNewton,
     HEA,

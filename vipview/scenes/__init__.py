@@ -9,6 +9,7 @@ from vipview.scenes import (
     ea,
     hea,
     hea_generation,
+    interval,
     jn,
     lbb,
     multistart,
@@ -20,6 +21,7 @@ from vipview.scenes import (
 _SCENES: dict[str, Callable[[Result], Scene]] = {
     "rjn": rjn.scene,
     "jn": jn.scene,
+    "interval": interval.scene,
     "multistart": multistart.scene,
     "newton": newton.scene,
     "projection": projection.scene,

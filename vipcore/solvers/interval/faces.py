@@ -1,0 +1,155 @@
+"""Enumerates the faces of S in exact arithmetic, for an affine or piecewise affine F.
+
+The KKT conditions are then linear, but for pairs of variables >= 0 of which one must be 0: a
+slack and its multiplier, or the two sides of a kink. Each pair gives the cases "the first is 0"
+and "the first is above 0, the second is 0". A case whose linear program is infeasible is dropped
+with all that lies below it.
+"""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from vipcore.arrays import Array
+from vipcore.formula.intervals.operations import around
+from vipcore.solvers.base import Run
+from vipcore.solvers.interval.linear import Constraints, Form, axis_of, dense
+from vipcore.solvers.interval.pieces import Piece, SolutionSet
+from vipcore.solvers.interval.records import Findings, IntervalStep, Reason, Region, Test, sampled
+from vipcore.solvers.interval.tableau import Tableau, whole_numbers
+
+_ROUND = 16  # cases that are branched in a round
+_FIRST_REPORT = 256  # faces; solutions are verified then, and each time the count has grown by half
+
+
+@dataclass(frozen=True)
+class _Case:
+    tableau: Tableau
+    zeros: tuple[int, ...]
+    pairs: tuple[tuple[int, int], ...]  # those still open
+    box: Array  # the part of the window that it stands for
+    is_drawn: bool = True  # not if it lies on a slanted face, which no box shows
+
+
+class FaceSearch:
+    def __init__(
+        self, run: Run, constraints: Constraints, forms: list[Form], kinks: list[Form]
+    ) -> None:
+        self.run, self.n = run, constraints.n
+        self.found = SolutionSet(run)
+        self._limits: dict[int, tuple[int, float, float] | None] = {}  # on x, if a variable is 0
+        tableau, pairs = self._conditions(constraints, forms, kinks)
+        box = np.array(run.problem.window)
+        self._stack = [] if tableau is None else [_Case(tableau, (), pairs, box)]
+
+    def steps(self) -> Generator[IntervalStep, None, Findings]:
+        run, report_at = self.run, _FIRST_REPORT
+        run.evaluations += 1
+        yield self._step(1, int(not self._stack), [], [])
+        while self._stack and not run.spent:
+            cases, self._stack = self._stack[-_ROUND:], self._stack[:-_ROUND]
+            dropped: list[_Case] = []
+            pieces: list[Piece] = []
+            examined = 0
+            for case in cases:
+                if case.pairs:
+                    examined += 2
+                    dropped += self._branch(case)
+                else:
+                    pieces.append(Piece.of(case.tableau, case.zeros, run.problem.widths))
+                    self.found.add(pieces[-1])
+            run.evaluations += examined
+            if run.evaluations >= report_at or run.spent or not self._stack:
+                self.found.publish()
+                report_at = 3 * run.evaluations // 2 + _FIRST_REPORT
+            yield self._step(examined, len(dropped), dropped, pieces)
+        regions = self.found.regions
+        if self._stack:
+            regions = [*regions, Region(Reason.BUDGET, np.array([run.problem.set.extent]))]
+        return Findings(regions, run.evaluations)
+
+    def _conditions(
+        self, constraints: Constraints, forms: list[Form], kinks: list[Form]
+    ) -> tuple[Tableau | None, tuple[tuple[int, int], ...]]:
+        """The KKT system in the columns x, μ, the positive parts of the kinks, and λ."""
+        n, slacks, equalities = self.n, constraints.inequalities, constraints.equalities
+        free, k = n + len(equalities), len(kinks)
+        # F in whole numbers keeps the multipliers' columns small.
+        scaled = iter(whole_numbers(entry for form in forms for entry in dense(form, n + k)))
+
+        def spread(row: list[Fraction | int]) -> list[int]:
+            row = [*row[: n + 1], *[0] * len(equalities), *row[n + 1 :]]
+            return whole_numbers(row + [0] * (1 + free + k + len(slacks) - len(row)))
+
+        rows = [spread(list(row)) for row in slacks]
+        for i, kink in enumerate(kinks):
+            rows.append(spread([-entry for entry in dense(kink | {n + i: Fraction(-1)}, n + k)]))
+        rows += [spread(list(row)) for row in equalities]
+        for i in range(1, n + 1):
+            F = [next(scaled) for _ in range(1 + n + k)]
+            pulls = [[-row[i] for row in group] for group in (equalities, slacks)]
+            rows.append([*F[: n + 1], *pulls[0], *F[n + 1 :], *pulls[1]])
+        first_kink = len(rows) + free
+        pairs = [(first_kink + i, len(slacks) + i) for i in range(k)]
+        for (above, below), kink in zip(pairs, kinks, strict=True):
+            row = dense(kink, n + k)
+            self._limits[above] = self._limit([-entry for entry in row], False)
+            self._limits[below] = self._limit(row, False)
+        for i, slack in enumerate(slacks):
+            pairs.append((i, first_kink + k + i))
+            self._limits[i] = self._limit(list(slack), True)
+        zero = range(len(slacks) + k, len(rows))
+        pairs.sort(key=lambda pair: (self._limits[pair[0]] or (n,))[0])
+        return Tableau.of(n, free, rows, zero, self.run.check), tuple(pairs)
+
+    def _limit(self, row: list[Fraction | int], pinned: bool) -> tuple[int, float, float] | None:
+        """What row >= 0, or if pinned row = 0, says of one variable; None if it has several."""
+        axis = axis_of(row)
+        if axis is None or axis >= self.n:
+            return None
+        end = around(Fraction(-row[0], row[1 + axis]))[0]
+        rising = row[1 + axis] > 0
+        return axis, end if pinned or rising else -np.inf, end if pinned or not rising else np.inf
+
+    def _branch(self, case: _Case) -> list[_Case]:
+        """Stacks the feasible cases of one pair, and gives the others."""
+        values = case.tableau.values()
+        first, second = pair = max(
+            case.pairs, key=lambda pair: values.get(pair[0], 0) * values.get(pair[1], 0)
+        )
+        rest = tuple(other for other in case.pairs if other != pair)
+        apart, touching = case.tableau.copy(), case.tableau
+        dropped = []
+        for zero, tableau, feasible in (
+            (second, apart, apart.make_positive(first, second)),
+            (first, touching, touching.make_zero(first)),
+        ):
+            box, is_drawn = case.box, case.is_drawn
+            if limit := self._limits.get(zero):
+                box = box.copy()
+                box[:, limit[0]] = np.minimum(np.maximum(box[:, limit[0]], limit[1]), limit[2])
+            elif zero in self._limits:
+                is_drawn = False
+            child = _Case(tableau, (*case.zeros, zero), rest, box, is_drawn)
+            (self._stack if feasible else dropped).append(child)
+        return dropped
+
+    def _step(
+        self, examined: int, removed: int, dropped: list[_Case], pieces: list[Piece]
+    ) -> IntervalStep:
+        def boxes(items: list[Array]) -> Array:
+            return sampled(np.array(items).reshape(-1, 2, self.n))
+
+        return IntervalStep(
+            x=self.run.problem.start,
+            noun="face",
+            examined=examined,
+            removed={Test.EXACT: removed},
+            left=len(self._stack),
+            waiting=boxes([case.box for case in self._stack if case.is_drawn]),
+            discarded=boxes([case.box for case in dropped if case.is_drawn]),
+            proved=boxes([box for piece in pieces for box in piece.cover()]),
+            undecided=boxes([]),
+        )

@@ -1,0 +1,124 @@
+"""The affine and piecewise affine parts of a problem, with the coefficients as typed."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from vipcore.formula.graph import ONE, Graph
+from vipcore.formula.model import Constraint
+from vipcore.problem import Problem
+from vipcore.sets.building import smooth_constraints
+from vipcore.solvers.interval.tableau import Tableau, rank, whole_numbers
+
+CONSTANT = -1
+Form = dict[int, Fraction]  # the coefficient of each variable, and of CONSTANT
+Row = tuple[int, ...]  # (c, a₁, …, aₙ) stands for c + <a, x>
+_TIDYING_WORK = 250_000  # (rows × variables)², above which redundant rows are left in
+
+
+def piecewise_forms(
+    graph: Graph, nodes: Sequence[int], n: int
+) -> tuple[list[Form], list[Form]] | None:
+    """The nodes as affine forms, and the kinks u: variable n + k stands for max(0, uₖ).
+
+    None unless the nodes are built from rational numbers, sums, abs, min and max alone.
+    """
+    forms: dict[int, Form] = {}
+    kinks: list[Form] = []
+    for node in graph.ancestors(nodes):
+        op, args, data = graph.nodes[node]
+        parts = [forms[arg] for arg in args]
+        if op == "var":
+            forms[node] = {data: ONE}
+        elif op == "sum":
+            forms[node] = _combined((ONE, {CONSTANT: data[0]}), *zip(data[1], parts, strict=True))
+        elif op in ("abs", "max", "min"):
+            a, b = parts if op != "abs" else (parts[0], _combined((-ONE, parts[0])))
+            excess = {n + len(kinks): ONE}
+            kinks.append(_combined((ONE, a), (-ONE, b)))
+            terms = [(ONE, a), (-ONE, excess)] if op == "min" else [(ONE, b), (ONE, excess)]
+            forms[node] = _combined(*terms)
+        else:
+            return None
+    return [forms[node] for node in nodes], kinks
+
+
+def _combined(*terms: tuple[Fraction, Form]) -> Form:
+    total: Form = {}
+    for weight, form in terms:
+        for key, value in form.items():
+            part = value if weight is ONE else weight if value is ONE else weight * value
+            total[key] = total[key] + part if key in total else part
+    return total
+
+
+def dense(form: Form, variables: int) -> list[Fraction | int]:
+    return [form.get(key, 0) for key in range(CONSTANT, variables)]
+
+
+def opposite(row: Row) -> Row:
+    return tuple(-entry for entry in row)
+
+
+def axis_of(row: Sequence[Fraction | int]) -> int | None:
+    """The one variable that a row mentions, if it is a bound."""
+    used = [j for j, entry in enumerate(row[1:]) if entry]
+    return used[0] if len(used) == 1 else None
+
+
+@dataclass
+class Constraints:
+    """S as rational rows that are >= 0 or = 0, and the constraints that are not such rows."""
+
+    n: int
+    inequalities: list[Row] = field(default_factory=list)  # the bounds come first
+    equalities: list[Row] = field(default_factory=list)
+    others: list[Constraint] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Constraints":
+        found = cls(problem.n)
+        for constraint in smooth_constraints(problem.model):
+            forms = piecewise_forms(problem.model.graph, [constraint.node], problem.n)
+            if forms is None or forms[1]:
+                found.others.append(constraint)
+                continue
+            row = opposite(tuple(whole_numbers(dense(forms[0][0], problem.n))))
+            rows = found.equalities if constraint.is_equality else found.inequalities
+            always_holds = not any(row[1:]) and row[0] >= 0 and not constraint.is_equality
+            if row not in rows and not always_holds:
+                rows.append(row)
+        found.inequalities.sort(key=lambda row: axis_of(row) is None)
+        return found
+
+    def tableau(self, check: Callable[[], None], extra: Sequence[Row] = ()) -> Tableau | None:
+        """The polyhedron of the rational rows, whose inequality i is variable i."""
+        rows = [*self.inequalities, *extra, *self.equalities]
+        zero = range(len(rows) - len(self.equalities), len(rows))
+        return Tableau.of(self.n, self.n, rows, zero, check)
+
+    @property
+    def is_box(self) -> bool:
+        return all(axis_of(row) is not None for row in self.inequalities + self.equalities)
+
+    def tidied(self, check: Callable[[], None]) -> "Constraints | None":
+        """The same set with hidden equalities named and needless rows gone; None if it is empty.
+
+        Such rows would make every solution on them degenerate.
+        """
+        whole = self.tableau(check)
+        if whole is None:
+            return None
+        loose, tight = [], self.equalities[:]
+        for i, row in enumerate(self.inequalities):
+            (loose if whole.copy().make_positive(i) else tight).append(row)
+        equalities: list[Row] = []
+        for row in sorted(tight, key=lambda row: axis_of(row) is None):
+            if rank(other[1:] for other in [*equalities, row]) > len(equalities):
+                equalities.append(row)
+        for row in reversed(loose) if (len(loose) * self.n) ** 2 <= _TIDYING_WORK else ():
+            rest = [other for other in loose if other != row]
+            beyond = Constraints(self.n, rest, equalities).tableau(check, [opposite(row)])
+            if beyond is None or not beyond.make_positive(len(rest)):
+                loose = rest
+        return Constraints(self.n, loose, equalities, self.others)

@@ -1,0 +1,122 @@
+"""The solution set of a piecewise affine problem: polyhedra, joined where they touch."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from vipcore.analysis.verification import is_solution
+from vipcore.arrays import Array
+from vipcore.formula.intervals.operations import around
+from vipcore.solvers.base import Run
+from vipcore.solvers.interval.records import Reason, Region, confirmed, record_as_new, sampled
+from vipcore.solvers.interval.tableau import Point, Tableau
+
+_ALONG = 25  # points on a segment of solutions
+_MOST_POINTS = 200
+
+
+@dataclass(eq=False)
+class Piece:
+    """A closed polyhedron of solutions, or a single one."""
+
+    tableau: Tableau
+    zeros: tuple[int, ...]  # the variables whose vanishing defines it
+    corners: Array  # its outermost points, with rays cut off near the window's size
+    box: Array  # (2, n), rounded outwards
+    is_point: bool
+
+    @classmethod
+    def of(cls, tableau: Tableau, zeros: tuple[int, ...], widths: Array) -> "Piece":
+        tableau.close()
+        corners = {tableau.point()}
+        endless = np.zeros((2, tableau.n), dtype=bool)
+        for axis, side in np.ndindex(tableau.n if tableau.others else 0, 2):
+            vertex, ray = tableau.extreme(axis, 2 * side - 1)
+            corners.add(vertex)
+            if ray is not None:
+                endless[side, axis] = True
+                corners.add(_along(vertex, ray, widths))
+        ends = np.array([[around(value) for value in corner] for corner in sorted(corners)])
+        box = np.array([ends[:, :, 0].min(axis=0), ends[:, :, 1].max(axis=0)])
+        box = np.where(endless, [[-np.inf], [np.inf]], box)
+        return cls(tableau, zeros, ends[:, :, 0], box, len(corners) == 1)
+
+    def meets(self, other: "Piece") -> bool:
+        """True for two pieces if the closure of the first holds a point of the second."""
+        if (
+            self.is_point
+            or (self.box[0] > other.box[1]).any()
+            or (other.box[0] > self.box[1]).any()
+        ):
+            return False
+        return self.tableau.copy().make_zero(*other.zeros)
+
+    def path(self) -> Array:
+        shares = np.linspace(0, 1, 1 if self.is_point else _ALONG)[:, None]
+        starts = self.corners[: 1 if len(self.corners) <= 2 else None]
+        ends = np.roll(self.corners, -1, axis=0)
+        return np.vstack([a + shares * (b - a) for a, b in zip(starts, ends, strict=False)])
+
+    def cover(self) -> Array:
+        """Boxes that enclose it: a chain of small ones if it is a segment."""
+        if self.is_point or len(self.tableau.others) > 1 or not np.isfinite(self.box).all():
+            return self.box[None]
+        path, slack = self.path(), 1e-14 * np.abs(self.box).max(axis=0)
+        links = np.sort([path[:-1], path[1:]], axis=0)
+        return np.stack([links[0] - slack, links[1] + slack], axis=1).clip(*self.box)
+
+
+def _along(vertex: Point, ray: Point, widths: Array) -> Point:
+    length = min(Fraction(w) / abs(r) for w, r in zip(widths, ray, strict=True) if r)
+    return tuple(v + length * r for v, r in zip(vertex, ray, strict=True))
+
+
+class SolutionSet:
+    """Groups the pieces into connected parts, and keeps `run.solutions` at one for each part."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.regions: list[Region] = []
+        self._part_of: dict[Piece, list[Piece]] = {}
+        self._wide: list[Piece] = []
+        self._unpublished: list[Piece] = []
+        self._grew = False
+
+    def add(self, piece: Piece) -> None:
+        part = self._part_of[piece] = [piece]
+        for other in self._wide if piece.is_point else self._part_of:
+            if self._part_of[other] is not part and (other.meets(piece) or piece.meets(other)):
+                joined, part, self._grew = part, self._part_of[other], True
+                part += joined
+                self._part_of.update(dict.fromkeys(joined, part))
+        self._wide += [] if piece.is_point else [piece]
+        self._unpublished.append(piece)
+
+    def publish(self) -> None:
+        """Has the new parts verified and recorded; all of them afresh if a continuum has grown."""
+        run, pieces = self.run, self._part_of if self._grew else self._unpublished
+        parts = list({id(self._part_of[p]): self._part_of[p] for p in pieces}.values())
+        paths = [self._path(part) for part in parts]
+        middles = np.array([[path[len(path) // 2]] * 2 for path in paths])
+        solutions = confirmed(run, middles)
+        if self._grew:
+            for records in (run.solutions, run.found_at, self.regions):
+                records.clear()
+        self._unpublished, self._grew = [], False
+        for part, path, solution in zip(parts, paths, solutions, strict=True):
+            reason = None if all(piece.is_point for piece in part) else Reason.CONTINUUM
+            if solution and reason:
+                solution = replace(solution, continuum=path[is_solution(run.uncounted, path)])
+            if not record_as_new(run, solution):
+                reason = Reason.UNVERIFIED
+            if reason:
+                self.regions.append(Region(reason, np.vstack([piece.cover() for piece in part])))
+
+    @staticmethod
+    def _path(part: Sequence[Piece]) -> Array:
+        if len(part) == 1 and part[0].is_point:
+            return part[0].corners
+        points = np.unique(np.vstack([piece.path() for piece in part[:_MOST_POINTS]]), axis=0)
+        return sampled(points, _MOST_POINTS)

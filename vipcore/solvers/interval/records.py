@@ -1,0 +1,97 @@
+"""What the searches record: their rounds, the regions left undecided, and the proved solutions."""
+
+from dataclasses import dataclass, field, replace
+from enum import Enum
+
+import numpy as np
+
+from vipcore.analysis.verification import Solution, verify
+from vipcore.arrays import Array
+from vipcore.solvers.base import Run, Step
+
+MOST_DRAWN = 500  # boxes of one kind that a step keeps
+_CHUNK = 64  # solutions verified between two looks at the clock
+
+
+class Test(Enum):
+    """What can show that a box or a face holds no solution."""
+
+    OUTSIDE = "lying outside S"
+    UNDEFINED = "F being undefined"
+    SIGN = "the sign test"
+    MULTIPLIERS = "the multiplier test"
+    MEAN_VALUE = "the mean-value test"
+    KRAWCZYK = "the Krawczyk test"
+    EXACT = "exact linear programming"
+
+
+class Reason(Enum):
+    """Why a region is not settled as a number of points."""
+
+    CONTINUUM = "a continuum"
+    DEGENERATE = "a degenerate or multiple root, or a near miss"
+    POLE = "a pole, or the edge of F's domain"
+    BUDGET = "the budget ran out"
+    UNVERIFIED = "a proved solution that floating point cannot verify or tell from another"
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    reason: Reason
+    boxes: Array  # (k, 2, n), which together enclose it
+
+    @property
+    def hull(self) -> Array:
+        return np.array([self.boxes[:, 0].min(axis=0), self.boxes[:, 1].max(axis=0)])
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """`Outcome.details`. Every solution in the part searched is listed, or lies in a region."""
+
+    regions: list[Region]
+    examined: int  # boxes or faces
+    window: Array | None = None  # (2, n): the part searched, if that is not all of S
+
+
+@dataclass(kw_only=True, eq=False)
+class IntervalStep(Step):
+    """A round. Boxes are (k, 2, n), and of very many only a sample is kept."""
+
+    noun: str  # "box" or "face"
+    examined: int
+    removed: dict[Test, int]
+    left: int  # still to be examined or settled
+    waiting: Array
+    discarded: Array
+    proved: Array
+    undecided: Array
+    shrunk: int = 0
+    beyond_window: bool = False
+    value: float = field(default=np.nan)  # no merit function is used
+
+
+def sampled(boxes: Array, most: int = MOST_DRAWN) -> Array:
+    return boxes if len(boxes) <= most else boxes[np.linspace(0, len(boxes) - 1, most).astype(int)]
+
+
+def confirmed(run: Run, enclosures: Array) -> list[Solution | None]:
+    """For each narrow box proved to hold a solution, that solution, if verification agrees."""
+    problem = run.uncounted
+    found: list[Solution | None] = []
+    for first in range(0, len(enclosures), _CHUNK):
+        if first:
+            run.check()
+        low, high = enclosures[first : first + _CHUNK].transpose(1, 0, 2)
+        middle = low / 2 + high / 2
+        reach = high - low + 1e-9 * (np.abs(middle) + np.minimum(1.0, problem.widths))
+        for solution, x, allowed in zip(verify(problem, middle), middle, reach, strict=True):
+            agrees = solution is not None and (np.abs(solution.x - x) <= allowed).all()
+            found.append(replace(solution, proved=True) if solution and agrees else None)
+    return found
+
+
+def record_as_new(run: Run, solution: Solution | None) -> bool:
+    """Whether the solution passed verification and is told apart from all the others."""
+    known = len(run.solutions)
+    return solution is not None and run.record(solution) == known
