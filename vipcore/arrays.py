@@ -29,7 +29,7 @@ def apply_transposed(matrices: Array, vectors: Array) -> Array:
 
 
 def solve_each(matrices: Array, vectors: Array) -> Array:
-    """Solves each system of a batch: by least squares if it is singular, NaN if it is not finite."""
+    """Solves each system of a batch: by least squares if singular, and NaN if not finite."""
     try:
         return np.linalg.solve(matrices, vectors[..., None])[..., 0]
     except np.linalg.LinAlgError:

@@ -53,7 +53,7 @@ class KKTSystem:
         return matrix
 
     def lift(self, x: Array) -> tuple[Array, Array]:
-        """z for each x, with multipliers from a short projection step, and a unit for each entry."""
+        """z for each x, with multipliers from a short projection step, and each entry's unit."""
         widths = self.problem.widths
         if self.size == self.n:
             return x.copy(), np.tile(widths, (len(x), 1))

@@ -61,9 +61,8 @@ class Option:
 
 
 def _short(value: Any) -> str:
-    return (
-        str(value) if isinstance(value, int | np.integer | np.bool_) and abs(value) < 1000 else "?"
-    )
+    is_small = isinstance(value, int | np.integer | np.bool_) and abs(int(value)) < 1000
+    return str(value) if is_small else "?"
 
 
 def _read_matrix(value: Any, place: str) -> tuple[tuple[float, ...], ...]:

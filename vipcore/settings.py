@@ -57,7 +57,7 @@ def choose(problem: Problem, given: Mapping[str, Any]) -> Settings:
 
 
 def saved_options(run: Mapping[str, Any], solver: str) -> dict[str, Any]:
-    """What a [run] table holds for a solver: its own keys unless it names another, and [run.NAME]."""
+    """What [run] holds for a solver: its own keys unless it names another, and [run.NAME]."""
     table = _spelt_alike(run, [*_CHOICES, *SOLVERS])
     own = table.get(solver, {})
     if not isinstance(own, Mapping):

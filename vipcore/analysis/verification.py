@@ -131,7 +131,7 @@ def _judge(
     blurred = (errors > allowance + _DIGITS * np.abs(values)) & (
         np.array(problem.function.degrees) > 1
     )
-    doubtful = blurred.any(axis=1) & np.isfinite(values).all(axis=1)
+    doubtful = np.asarray(blurred.any(axis=1) & np.isfinite(values).all(axis=1))
     if doubtful.any():
         values[doubtful], allowance[doubtful] = _values_and_allowance(
             _Precise(problem), points[doubtful], True
@@ -157,7 +157,9 @@ def _judge(
         if multipliers is not None:
             shown = np.append(active, np.ones(len(region.d), dtype=bool))
             as_written = multipliers / region.written_lengths[shown]
-            pulls = dict(zip(labels[shown].tolist(), as_written.tolist(), strict=True))
+            pulls: dict[str, float] = {}
+            for label, pull in zip(labels[shown], as_written.tolist(), strict=True):
+                pulls[label] = pulls.get(label, 0.0) + pull  # the pieces of |x| <= 1 share a label
             singular = bool(polished and polished.singular[i])
             solutions[i] = Solution(
                 points[i].copy(), float(residuals[i]), values[i] + 0.0, pulls, singular

@@ -3,33 +3,41 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from vipcore.formula.graph import ONE, Graph
+from vipcore.formula.graph import ONE, Graph, times
+
+# A coefficient stays beside its node until a sum needs it, which halves the nodes made.
+_Term = tuple[Fraction, int]
 
 
 def differentiate(graph: Graph, outputs: Sequence[int], variables: Sequence[int]) -> list[int]:
     """∂outputs/∂variables, row by row. At a kink it is one of the one-sided derivatives."""
-    rows: dict[int, dict[int, int]] = {}
+    rows: dict[int, dict[int, _Term]] = {}
     wanted = set(variables)
     for node in graph.ancestors(outputs):
         op, args, data = graph.nodes[node]
         if op == "var":
-            rows[node] = {data: graph.one} if data in wanted else {}
+            rows[node] = {data: (ONE, graph.one)} if data in wanted else {}
             continue
-        terms: dict[int, list[tuple[Fraction, int]]] = {}
+        terms: dict[int, list[_Term]] = {}
         for place, arg in enumerate(args):
             if not rows[arg]:
                 continue
-            outer = graph.one if op == "sum" else _partial(graph, node, place)
-            for variable, inner in rows[arg].items():
-                term = (
-                    (data[1][place], inner) if op == "sum" else (ONE, graph.multiply(outer, inner))
+            is_sum = op == "sum"
+            a, outer = (
+                (data[1][place], graph.one)
+                if is_sum
+                else graph.factored(_partial(graph, node, place))
+            )
+            for variable, (b, inner) in rows[arg].items():
+                terms.setdefault(variable, []).append(
+                    (times(a, b), graph.bare_product(outer, inner))
                 )
-                terms.setdefault(variable, []).append(term)
         rows[node] = {
-            variable: graph.sum(parts) if len(parts) > 1 else graph.scaled(*parts[0])
+            variable: graph.factored(graph.sum(parts)) if len(parts) > 1 else parts[0]
             for variable, parts in terms.items()
         }
-    return [rows[output].get(variable, graph.zero) for output in outputs for variable in variables]
+    absent = (ONE, graph.zero)
+    return [graph.scaled(*rows[output].get(v, absent)) for output in outputs for v in variables]
 
 
 def _partial(graph: Graph, node: int, place: int) -> int:

@@ -67,7 +67,7 @@ class Graph:
             if op == "sum" and self._dissolves(coefficient, args, data):
                 if data[0]:
                     offset += coefficient * data[0]
-                parts = data[1] if coefficient is ONE else [coefficient * c for c in data[1]]
+                parts = data[1] if coefficient is ONE else [times(c, coefficient) for c in data[1]]
                 inner = zip(args, parts, strict=True)
             for arg, part in inner:
                 merged[arg] = merged[arg] + part if arg in merged else part
@@ -84,13 +84,16 @@ class Graph:
         return self.sum([(ONE, left), (-ONE, right)])
 
     def multiply(self, left: int, right: int) -> int:
-        (a, left), (b, right) = self._factored(left), self._factored(right)
-        coefficient = b if a is ONE else a if b is ONE else a * b
+        (a, left), (b, right) = self.factored(left), self.factored(right)
+        return self.scaled(times(a, b), self.bare_product(left, right))
+
+    def bare_product(self, left: int, right: int) -> int:
+        """The product of two nodes that `factored` has taken the coefficients from."""
         if self.one in (left, right):
-            return self.scaled(coefficient, right if left == self.one else left)
+            return right if left == self.one else left
         if left == right:
-            return self.scaled(coefficient, self.power(left, self.number(Fraction(2))))
-        return self.scaled(coefficient, self.call("mul", *sorted((left, right))))
+            return self._add(Node("pow", (left,), Fraction(2)))
+        return self._add(Node("mul", (left, right) if left < right else (right, left)))
 
     def divide(self, top: int, bottom: int) -> int:
         divisor = self.value(bottom)
@@ -98,7 +101,7 @@ class Graph:
             raise InputError("This divides by zero.")
         if divisor is not None:
             return self.scaled(1 / divisor, top)
-        coefficient, top = self._factored(top)
+        coefficient, top = self.factored(top)
         return self.scaled(coefficient, self.call("div", top, bottom))
 
     def power(self, base: int, exponent: int) -> int:
@@ -138,7 +141,7 @@ class Graph:
             return True
         return abs(coefficient) == 1 and len(args) <= _FLATTEN_UP_TO
 
-    def _factored(self, node: int) -> tuple[Fraction, int]:
+    def factored(self, node: int) -> tuple[Fraction, int]:
         op, args, data = self.nodes[node]
         if op == "sum" and not args:
             return data[0], self.one
@@ -179,6 +182,11 @@ class Graph:
         if node.op == "mul" or (node.op == "div" and degrees[1] == 0):
             return sum(degrees)
         return degrees[0] * float(node.data) if whole_power else math.inf
+
+
+def times(a: Fraction, b: Fraction) -> Fraction:
+    """a b. Most factors are 1, and arithmetic on fractions is slow."""
+    return b if a is ONE or a == 1 else a if b is ONE else _representable(a * b)
 
 
 def _bits(value: Fraction) -> int:

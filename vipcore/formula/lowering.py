@@ -39,7 +39,7 @@ def lower(tree: Tree, graph: Graph, names: Mapping[str, int]) -> int:
         case "power":
             if tree.parts[0].kind == "constant" and tree.parts[0].text == "e":
                 return graph.call("exp", parts[1])
-            if abs(graph.value(parts[1]) or 0) > limits.EXPONENT:
+            if abs(graph.value(parts[1]) or ONE) > limits.EXPONENT:
                 raise InputError(
                     f"An exponent is larger than the limit, {limits.EXPONENT:,}.",
                     column=tree.parts[1].column,

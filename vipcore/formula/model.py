@@ -118,7 +118,8 @@ class Model:
                 ):
                     raise InputError(f"'{early[0]}' is used before it is defined.")
                 nodes[item.name] = lower(item.tree, graph, nodes)
-        components, constraints = [], []
+        components: list[int] = []
+        constraints: list[Constraint] = []
         for item in self.written.components:
             with located("F", item.line):
                 components.append(lower(item.tree, graph, nodes))

@@ -137,7 +137,7 @@ def parse(tokens: Sequence[Token]) -> Tree:
     if not tokens:
         raise InputError("A formula is missing.")
     try:
-        tree: Any = _PARSER.parse(tokens)  # type: ignore[arg-type]
+        tree: Any = _PARSER.parse(tokens)
     except lark.UnexpectedToken as error:
         if error.token.type == "$END":
             cause = f"Something is missing after '{tokens[-1].text}'."

@@ -92,6 +92,10 @@ class Merit(ABC):
         """What is drawn over x."""
         return self(x)
 
+    @abstractmethod
+    def active_set(self, x: Array) -> Array:
+        """Which constraints shape the value at each point. Creases lie where this changes."""
+
     def objection(self) -> str | None:
         """Why this is no merit function for the problem, if it is not."""
         if self.set.kind == "moving" and not self.handles_moving_sets:

@@ -27,6 +27,12 @@ class Gap(Merit):
     def gradient(self, z: Array, F: Array, J: Array) -> Array:
         return F + apply_transposed(J, z - self.set.maximise(-F))
 
+    def active_set(self, x: Array) -> Array:
+        return (
+            self.set.inequalities(self.set.maximise(-self.problem.evaluate(x)))
+            > -1e-8 * self.set.size
+        )
+
 
 class RegularizedGap(Merit):
     """Fukushima (1992)."""
@@ -43,6 +49,9 @@ class RegularizedGap(Merit):
 
     def gradient(self, z: Array, F: Array, J: Array) -> Array:
         return self._gap_gradient(z, F, J, self.options.c)
+
+    def active_set(self, x: Array) -> Array:
+        return self._maximiser(x, self.problem.evaluate(x), self.options.c)[1] > 0
 
     def _maximiser(self, x: Array, F: Array, c: float) -> tuple[Array, Array]:
         return self.set.nearest(self._target(x, F, c), self.metric)
@@ -108,6 +117,12 @@ class DGap(RegularizedGap):
     def gradient(self, z: Array, F: Array, J: Array) -> Array:
         a, b = self.options.a, self.options.b
         return self._gap_gradient(z, F, J, a) - self._gap_gradient(z, F, J, b)
+
+    def active_set(self, x: Array) -> Array:
+        F = self.problem.evaluate(x)
+        return np.hstack(
+            [self._maximiser(x, F, c)[1] > 0 for c in (self.options.a, self.options.b)]
+        )
 
     def objection(self) -> str | None:
         if self.options.a >= self.options.b:

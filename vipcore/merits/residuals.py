@@ -32,6 +32,9 @@ class NaturalResidual(_Residual):
         along = apply(self.set.projection_derivative(nearest, pulls), residual)
         return self._chain(residual, residual - along + apply_transposed(J, along))
 
+    def active_set(self, x: Array) -> Array:
+        return self.set.nearest(x - self.problem.evaluate(x))[1] > 0
+
 
 class NormalMap(_Residual):
     """Robinson (1992)."""
@@ -63,6 +66,9 @@ class NormalMap(_Residual):
             self.set.projection_derivative(nearest, pulls), apply_transposed(J, residual) - residual
         )
         return self._chain(residual, residual + turned)
+
+    def active_set(self, x: Array) -> Array:
+        return self.set.nearest(x)[1] > 0
 
 
 def fischer_burmeister(a: Array, b: Array) -> tuple[Array, Array, Array]:
@@ -109,6 +115,9 @@ class KKTResidual(_Residual):
             self.set.normals(x), by_slack * complementarity
         )
         return self._chain(residual, np.hstack([in_x, apply_transposed(by_multipliers, residual)]))
+
+    def active_set(self, x: Array) -> Array:
+        return np.zeros((len(x), 0), dtype=bool)  # ψ blends the active sets smoothly
 
     def _system(self, z: Array, F: Array) -> tuple[Array, Array, Array]:
         """H, its derivative in the multipliers, and the slopes of ψ in -g."""

@@ -89,7 +89,7 @@ class FeasibleSet(ABC):
 
     @cached_property
     def written_lengths(self) -> Array:
-        """For each label, what a multiplier is divided by to belong to the constraint as written."""
+        """For each label, what turns a multiplier into that of the constraint as written."""
         general, equalities = np.split(np.array(self.row_lengths), [len(self.b)])
         bounds = np.ones(len(self.linear_rows[1]) - len(self.b))
         return np.concatenate(

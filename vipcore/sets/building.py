@@ -54,7 +54,11 @@ def smooth_constraints(model: Model) -> list[Constraint]:
                     )
             pending += pieces
             found += [] if pieces else [replace(constraint, node=node)]
-    return found
+    # A repeated constraint is kept once, as it first stands.
+    first: dict[tuple[int, bool], Constraint] = {}
+    for constraint in found:
+        first.setdefault((constraint.node, constraint.is_equality), constraint)
+    return list(first.values())
 
 
 def _pieces(graph: Graph, node: int) -> list[int]:

@@ -26,7 +26,9 @@ def default_window(
         np.where(np.isfinite(high), high, np.maximum(seen[0], low) + reach),
     )
     for index, ends in given.items():
-        low[index], high[index] = ends
+        inner = max(ends[0], region.extent[0][index]), min(ends[1], region.extent[1][index])
+        if inner[0] < inner[1]:  # a window that misses S would show nothing
+            low[index], high[index] = inner
     flat = high - low <= 1e-9 * np.maximum(np.abs(low), np.abs(high))
     margin = np.where(np.abs(low) > 1e-13, np.abs(low) / 2, 1.0) * flat
     return low - margin, high + margin

@@ -70,8 +70,8 @@ class Run:
             polished = self.solutions[place].x
             if (np.abs(polished - x) > 1e-2 * self.problem.widths).any():
                 self.notices.append(
-                    f"The method met its tolerance at {wording.point(x)}, which is no solution: F "
-                    f"is merely small there. The Newton polish went on to {wording.point(polished)}."
+                    f"The method met its tolerance at {wording.point(x)}, where F is merely small. "
+                    f"The solution {wording.point(polished)} is the work of the Newton polish."
                 )
 
     def out_of_iterations(self, x: Array, iterations: int, state: str) -> Outcome:
@@ -119,7 +119,10 @@ class Solver(Options, ABC):
     def objection(self, problem: Problem, merit: Merit) -> str | None:
         """Why the solver, the merit function and the set do not fit together, if they do not."""
         if problem.set.kind == "moving" and not self.handles_moving_sets:
-            return f"{self.name} needs one fixed set S, and here S moves with x. Choose hea or multistart."
+            return (
+                f"{self.name} needs one fixed set S, and here S moves with x. "
+                "Choose hea or multistart."
+            )
         return None
 
 

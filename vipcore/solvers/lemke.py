@@ -16,7 +16,7 @@ def lemke(M: Array, q: Array, cover: Array) -> Array | None:
     if (q >= 0).all():
         return np.zeros(size)
     artificial = 2 * size
-    # Columns: q, then w (whose block holds the inverse of the basis), z and the artificial variable.
+    # Columns: q, then w (whose block is the basis's inverse), z and the artificial variable.
     tableau = np.hstack([q[:, None], np.eye(size), -M, -cover[:, None]])
     basis, entering = np.arange(size), artificial
     for _ in range(200 + 100 * size):

@@ -8,7 +8,6 @@ import numpy as np
 
 from vipcore import limits
 from vipcore.arrays import Array
-from vipcore.errors import InputError
 from vipcore.inequality import Linearisation
 from vipcore.merits.base import Merit
 from vipcore.options import option
@@ -48,7 +47,7 @@ class Subproblem:
 class RJNStep(Step):
     """The move from `origin` to x. The first step only shows the start."""
 
-    rule: Literal["start", "newton", "line search", "gradient"]
+    rule: Literal["start", "newton", "line search", "gradient", "retreat"]
     origin: Trial
     radius: float
     next_radius: float
@@ -112,11 +111,17 @@ class RestrictedJosephyNewton(Solver, EvolutionOptions):
     def objection(self, problem: Problem, merit: Merit) -> str | None:
         smallest, largest = self.radii(problem.n)
         if smallest > largest:
-            raise InputError(f"It is larger than delta_max, {largest:g}.", "option delta_min")
+            return f"delta_min, {smallest:g}, is larger than delta_max, {largest:g}."
         if not merit.lives_in_x:
-            return f"rjn moves x within S, but the {merit.label} is a function of other variables. Choose regularized-gap, or solve with hea."
+            return (
+                f"rjn moves x within S, but the {merit.label} is a function of other variables. "
+                "Choose regularized-gap, or solve with hea."
+            )
         if merit.name == "gap" and not problem.set.is_bounded:
-            return "The gap function can be infinite on an unbounded S, which leaves rjn nothing to descend. Choose regularized-gap, or bound S."
+            return (
+                "The gap function can be infinite on an unbounded S, which leaves rjn nothing to "
+                "descend. Choose regularized-gap, or bound S."
+            )
         if self.subsolver == "ea" and problem.set.kind == "convex":
             return "The sub-solver ea needs a polyhedron, and this S is curved. Choose exact."
         return super().objection(problem, merit)
@@ -178,12 +183,18 @@ class RestrictedJosephyNewton(Solver, EvolutionOptions):
         )
         step.subproblem = self._subproblem(run, here, J, radius)
         there = None
+        smallest, largest = self.radii(run.problem.n)
         if step.subproblem.solution is not None:
             direction = step.subproblem.solution - here.x
             step.full_step = full = _evaluated(run, step.subproblem.solution)
             step.on_edge = bool(np.abs(direction).max() >= radius * (1 - 1e-6))
             step.slope = float(gradient @ direction)
             step.needed_slope = float(-self.rho * np.linalg.norm(direction) ** self.p)
+            if not np.isfinite(full.F).all() and radius > smallest:
+                # The model was trusted too far: try it again in a box that leaves that point out.
+                step.rule, step.rejected = "retreat", [full]
+                step.next_radius = max(smallest, float(np.abs(direction).max()) / 2)
+                return step, here
             if full.value <= self.sigma * here.value:  # (4.2.4)
                 step.rule, there = "newton", full
             elif step.slope <= step.needed_slope < 0:  # (4.2.5)
@@ -199,7 +210,6 @@ class RestrictedJosephyNewton(Solver, EvolutionOptions):
             )
         if there is None:
             return None
-        smallest, largest = self.radii(run.problem.n)
         moved = float(np.abs(there.x - here.x).max())
         wanted = 2 * radius if step.rule == "newton" and step.on_edge else moved
         step.next_radius = min(max(wanted, smallest), largest)

@@ -66,7 +66,8 @@ def _narration(now: Generation, known_tunnels: int) -> str:
     if now.phase == "start":
         return f"{len(now.members)} members are drawn on rays from the analytic centre. {best}"
     if now.phase == "refinement":
-        return f"A local search of {count(len(now.searches[0]) - 1, 'step')} refines the best point. {best}"
+        taken = count(len(now.searches[0]) - 1, "step")
+        return f"A local search of {taken} refines the best point. {best}"
     parts = [
         f"Of {len(now.children)} children, {now.newcomers.sum()} beat a member and replace it."
     ]

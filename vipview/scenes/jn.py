@@ -25,7 +25,7 @@ def scene(result: Result) -> Scene:
                 f"F is undefined at the linearised problem's solution, so x stops short, at {state}"
             )
         else:
-            text = f"The problem linearised at {point(step.origin)} is solved by {state} No test is made."
+            text = f"The problem linearised at {point(step.origin)} is solved by {state}"
         if step.origin is not None:
             jump.add([[step.origin, step.x]], k)
         frames.append(Frame("Newton step" if k else "The start", text, step.evaluations))

@@ -17,6 +17,7 @@ _TITLES = {
     "newton": "Full Newton step",
     "line search": "Line search",
     "gradient": "Gradient projection",
+    "retreat": "F is undefined there",
 }
 _MOST_REJECTED = 12
 
@@ -59,7 +60,7 @@ def scene(result: Result) -> Scene:
         Chart("Radius δ", {"δ": [step.radius for step in steps]}),
     ]
     path = common.path_layers(np.array([step.x for step in steps]))
-    marks = [region, direction, gradient, rejected, target, *path]
+    marks: list[Marks | Layer] = [region, direction, gradient, rejected, target, *path]
     caption = common.thinning_caption(len(steps), len(result.steps))
     return common.run_scene(result, marks, frames, charts, caption=caption)
 
@@ -98,7 +99,14 @@ def _narration(solver: RestrictedJosephyNewton, step: RJNStep, n: int) -> str:
     if step.rule == "start":
         return (
             f"At x = {point(step.x)}, θ = {number(step.value)}. Each step solves the linearised "
-            f"problem in the box of radius δ around x, which starts at δ_max = {number(step.radius)}."
+            "problem in the box of radius δ around x, which starts at δ_max = "
+            f"{number(step.radius)}."
+        )
+    if step.rule == "retreat":
+        return (
+            f"The linearised problem is solved by {point(step.rejected[0].x)}, where F is "
+            f"undefined. x stays, and δ shrinks to {number(step.next_radius)} to leave that point "
+            "out."
         )
     return f"{_newton_part(solver, step)} {_search_part(step)} {_radius_part(solver, step, n)}"
 

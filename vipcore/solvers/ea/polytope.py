@@ -23,7 +23,7 @@ class Polytope:
         return self.origin + (points - self.origin) @ self.basis @ self.basis.T
 
     def boundary_map(self, points: Array, inside: Array) -> Array:
-        """P of (4.3.4): each point if it is in D, else where the way to it from `inside` leaves D."""
+        """P of (4.3.4): a point of D itself, else where the way to it from `inside` leaves D."""
         way = self.into_hull(points) - inside
         room, approach = np.maximum(self.ends - inside @ self.rows.T, 0.0), way @ self.rows.T
         shares = np.where(approach > room, room / np.where(approach > 0, approach, 1.0), 1.0)

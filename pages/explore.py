@@ -1,0 +1,3 @@
+from vipview.app import explore, shell
+
+shell.page(explore.show)

@@ -1,0 +1,3 @@
+from vipview.app import landscapes, shell
+
+shell.page(landscapes.show)

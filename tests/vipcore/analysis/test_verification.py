@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+
+from vipcore import Problem
+from vipcore.analysis.verification import index_among, is_solution, verify
+
+
+def verified(F, constraints, points):
+    return verify(Problem(F, constraints), np.array(points, dtype=float).reshape(len(points), -1))
+
+
+@pytest.mark.parametrize(
+    ("F", "constraints", "points"),
+    [
+        ("-exp(-x)", "x >= 0", [0, 40, 700, 800, 1e6]),
+        ("tanh(x) - 1", "", [3, 30, 1000]),
+        ("1/(1 + exp(-x)) - 1", "", [50]),
+        ("x - sqrt(x^2 + 1)", "", [10, 1e9]),
+        ("-1/x", "x >= 1", [1e9]),
+        ("x^2 + 1e-12", "", [0, 1]),
+        ("1e-20 + 0x", "", [0]),
+        ("1/(x - 1)", "", [1, 1 + 1e-15, 1.1]),
+        ("tan(x)", "1.5 <= x <= 1.6", [np.pi / 2]),
+        ("x/|x|", "", [0, 1e-300]),
+        ("sin(x) + 2", "", [1e13]),
+        ("sqrt(x) + 1e-9", "", [0]),
+        ("x - y; x - y + 1", "", [[1e14, 1e14]]),
+        ("x - 1; -exp(-y)", "x + y >= 0", [[1, 50], [1, 900]]),
+    ],
+)
+def test_what_is_no_solution_never_passes(F, constraints, points):
+    assert verified(F, constraints, points) == [None] * len(points)
+
+
+@pytest.mark.parametrize(
+    ("F", "constraints", "start", "expected"),
+    [
+        ("1e-9(x - 1)", "0 <= x <= 5", 5, 1),
+        ("1e9(x^2 - 2)", "", 1, 2**0.5),
+        ("x^2 - 2e18", "", 1e9, 2**0.5 * 1e9),
+        ("1e18x^2 - 2", "", 1e-9, 2**0.5 * 1e-9),
+        ("x^9", "", 1, 0),
+        ("x^3 - 3x^2 + 3x - 1", "", 2, 1),
+        ("x^4 - 4x^2 + 4", "", 1, 2**0.5),
+        ("1 - cos(x)", "", 6.2, 2 * np.pi),
+        ("sqrt(x)", "x >= 0", 1e-7, 0),
+        ("cbrt(x - 1)", "", 1.1, 1),
+        ("|x|", "", 0.3, 0),
+        ("x - 1 + exp(-1000x)", "x >= 0.5", 0.9, 1),
+        ("1e-9(x - 1); 1e9(y - 1)", "x + y <= 1.5", [0, 1], [0.5, 1]),
+        ("x - 1; y", "x^2 + y^2 <= 0", [0, 0], [0, 0]),
+        ("x - 3e9; y - 4e9", "x^2 + y^2 <= 1e18", [7e8, 7e8], [6e8, 8e8]),
+    ],
+)
+def test_awkward_solutions_pass(F, constraints, start, expected):
+    (solution,) = verified(F, constraints, [start])
+    np.testing.assert_allclose(solution.x, expected, rtol=1e-9)
+
+
+def test_multipliers_belong_to_the_constraints_as_written():
+    (solution,) = verified("x - 2; y + 3", "2x + 2y <= 2; 2x + 2y <= 2; y >= 0", [[1, 0]])
+    assert solution.multipliers == pytest.approx({"2*x + 2*y <= 2": 0.5, "y >= 0": 4})
+
+
+def test_the_polish_keeps_within_its_reach():
+    problem = Problem(["x - 1"], ["0 <= x <= 2"])
+    far, near = verify(problem, np.array([[1.1], [1.000001]]), reach=1e-5)
+    assert far is None
+    assert near.x.tolist() == [1]
+    assert is_solution(problem, np.array([[1.000001], [1.0]])).tolist() == [False, True]
+
+
+def test_close_roots_stay_apart():
+    problem = Problem(["(x - 1)(x - 1.0000001)"])
+    low, high = verify(problem, np.array([[0.9], [1.1]]))
+    assert index_among(problem, high.x, [low]) is None
+    assert index_among(problem, np.nextafter(low.x, 2), [high, low]) == 1

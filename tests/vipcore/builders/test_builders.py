@@ -1,0 +1,123 @@
+from contextlib import suppress
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from vipcore import InputError, Problem, solve
+from vipcore.builders import from_bimatrix, from_game, from_matrices, from_objective
+from vipcore.builders.matrices import read_matrix, read_vector
+
+MATRIX = [[Fraction(3, 2), -2], [0, Fraction(1, 4)]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1.5,-2\n0,0.25",
+        "1.5, -2\r\n\r\n0, .25\r\n",
+        "1.5\t-2\n0\t0.25\n\t\n",
+        "1,5\t−2\n0\t0,25",
+        "1,5;-2\n0;0,25",
+        "1,5 -2\n0 0,25",
+        "sep=;\n1,5;-2\n0;0,25",
+        '"1,5","-2"\n"0","0,25"',
+        "Costs for 2026,\nfirst,second\n1.5,-2\n,\n0,0.25",
+        ",a,b\nup,1.5,-2\ndown,0,0.25",
+        ",0,1\n0,1.5,-2\n1,0,0.25",
+        "M = [1.5 -2; 0 1/4];",
+        "[1.5, 0\n -2, 0.25]'",
+        "1.5 -2; 0 0.25",
+        "   1.5000   -2.0000\n        0    0.2500",
+        "np.array([[1.5, -2.], [0, 2.5e-1]], dtype=float)",
+        "[[ 1.5  -2.  ]\n [ 0.    0.25]]",
+        "x1;x2\n1,5;-2\n0;0,25".encode("utf-16"),
+        "\ufeff1.5,-2\n0,0.25".encode(),
+        "Coût,Prix\n1.5,-2\n0,0.25".encode("cp1252"),
+    ],
+)
+def test_a_matrix_in_every_dress(text):
+    assert read_matrix(text, "M") == MATRIX
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("1,2\n3", "line 2: This row has 1"),
+        ("1,2\n3,x", "line 2: Entry 2: 'x' is not a number"),
+        ("1,,2\n3,4,5", "line 1: Entry 2 is empty"),
+        ("nan,1\n2,3", "'nan' is not a number"),
+        ("1,234\t2\n3\t4", "'1,234' is ambiguous"),
+        ("1,5;2,5", "'1,5' is ambiguous"),
+        ("1,5;2.5\n1;2", "ambiguous"),
+        ("[1 2; 3 4", "brackets"),
+        ("[1 2; 3 4] / 2", "not understood"),
+        ("a,b", "no numbers"),
+    ],
+)
+def test_a_faulty_matrix_is_named(text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_matrix(text, "M")
+
+
+def test_a_column_of_decimal_commas_is_not_taken_for_two():
+    with pytest.raises(InputError, match="decimal commas"):
+        read_vector("1,5\n2,5", "q", 2)
+
+
+@settings(max_examples=400)
+@given(st.text("01.,;-e/ \t\n[]\"'ax=", max_size=16) | st.binary(max_size=12))
+def test_any_text_is_a_matrix_or_refused(text):
+    with suppress(InputError):
+        assert len({len(row) for row in read_matrix(text, "M")}) == 1
+
+
+def test_matrices_become_formulas():
+    spec = from_matrices("2 1/3\n-1 0", "-4; 0", "1 -1", "0.5")
+    assert spec.F == ("2*x1 + 1/3*x2 - 4", "-x1")
+    assert spec.constraints == ("x1, x2 >= 0", "x1 - x2 <= 0.5")
+
+
+def test_a_game_has_its_known_equilibrium():
+    pennies = Problem.from_spec(from_bimatrix("2 0\n0 1", "0 1\n3 0"))
+    assert solve(pennies, "rjn").solutions[0].x == pytest.approx([3 / 4, 1 / 4, 1 / 3, 2 / 3])
+    cournot = Problem.from_spec(
+        from_game("x: x(x + y - a)\ny: y(x + y - 8)", "x, y >= 0", {"a": 10})
+    )
+    assert solve(cournot, "rjn").solutions[0].x == pytest.approx([4, 2])
+
+
+@pytest.mark.parametrize(
+    "objective",
+    [
+        "(x^2 - 1)^2 + xy/3 - y",
+        "f(x, y) = e^x sin(pi y) + sqrt(2) x",
+        "cbrt(x - 3y) + log(x)/y",
+        "tanh(x)^y + 2^x atan(y)",
+    ],
+)
+def test_an_objective_gives_its_gradient(objective):
+    at, steps = np.array([0.7, 1.3]), 1e-6 * np.eye(2)
+    f = Problem([objective.split("=")[-1], "0"], variables="x y").evaluate
+    gradient = Problem.from_spec(from_objective(objective)).evaluate(at[None])[0]
+    np.testing.assert_allclose(gradient, (f(at + steps) - f(at - steps))[:, 0] / 2e-6, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("build", "text", "cause"),
+    [
+        (from_objective, "|x|", "kink"),
+        (from_objective, "x^2 + xy", "'xy' is ambiguous"),
+        (from_objective, "3", "no variable"),
+        (from_objective, "x + 9^9^9^9", "exponent"),
+        (from_objective, "(((2x)^999)^999)^999", "multiply"),
+        (from_game, "x: x y", "line 1.*Unknown name 'y'"),
+        (from_game, "x: x^2\nx: x", "line 2.*earlier player"),
+        (from_game, "x^2", "colon"),
+    ],
+)
+def test_a_faulty_description_is_named(build, text, cause):
+    with pytest.raises(InputError, match=cause):
+        build(text)

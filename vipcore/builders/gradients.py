@@ -1,0 +1,136 @@
+"""F as the gradient of an objective, or as each player's gradient in their own variables."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+import sympy
+
+from vipcore import limits
+from vipcore.errors import InputError
+from vipcore.formula import names, printing
+from vipcore.formula.graph import Graph
+from vipcore.formula.lowering import lower
+from vipcore.formula.statements import located
+from vipcore.formula.syntax import Tree, parse
+from vipcore.formula.tokens import split, tokenise
+from vipcore.spec import Spec
+
+_LONGEST = 4_000
+
+
+class cbrt(sympy.Function):
+    """The real cube root. SymPy's own is complex below zero."""
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return 1 / (3 * self**2)
+
+
+def from_objective(
+    objective: str, constraints: str = "", parameters: Mapping[str, float] | None = None
+) -> Spec:
+    """The stationary points of the objective on S."""
+    given = Spec((), parameters=dict(parameters or {})).parameters
+    with located("objective"):
+        tree = _parsed(objective, list(given))
+        variables = names.infer_variables([tree], _read(given), limits.VARIABLES)
+        variables = [v for v in variables if not names.factors(v, {*variables, *_read(given)})]
+        for name in variables:
+            if len(name) == 2 and name.isalpha() and set(name) & set(variables):
+                raise InputError(f"'{name}' is ambiguous. Write {'*'.join(name)} for a product.")
+        if not variables:
+            raise InputError("It has no variable.")
+        F = _gradient(tree, variables, [*variables, *_read(given)])
+    return Spec(tuple(F), tuple(constraints.splitlines()), tuple(variables), parameters=given)
+
+
+def from_game(
+    players: str, constraints: str = "", parameters: Mapping[str, float] | None = None
+) -> Spec:
+    """A Nash game from lines 'own variables: cost'. At a solution each cost is stationary."""
+    given = Spec((), parameters=dict(parameters or {})).parameters
+    costs: list[tuple[int, list[str], str]] = []
+    variables: list[str] = []
+    for number, line in enumerate(players.splitlines(), 1):
+        with located("players", number):
+            own, colon, cost = line.partition("#")[0].partition(":")
+            if not (colon and own.strip()) and (own + cost).strip():
+                raise InputError(
+                    "Write the player's own variables, a colon and the cost, as in x: x*(x + y - "
+                    "10)."
+                )
+            chosen = _read(own.replace(",", " ").split()[: limits.VARIABLES + 1])
+            if taken := sorted(set(chosen) & set(variables)):
+                raise InputError(f"'{taken[0]}' belongs to an earlier player.")
+            variables += chosen
+            if len(variables) > limits.VARIABLES:
+                raise InputError(f"There are more than {limits.VARIABLES} variables.")
+            costs += [(number, chosen, cost)] if chosen else []
+    if not costs:
+        raise InputError("Write a line for each player.", "players")
+    F, known = [], [*variables, *_read(given)]
+    for number, chosen, cost in costs:
+        with located("players", number):
+            F += _gradient(_parsed(cost, known), chosen, known)
+    return Spec(tuple(F), tuple(constraints.splitlines()), tuple(variables), parameters=given)
+
+
+def _read(written: Sequence[str] | Mapping[str, float]) -> list[str]:
+    return [names.read_name(name) for name in written]
+
+
+def _parsed(text: str, known: Sequence[str]) -> Tree:
+    if len(text) > _LONGEST:
+        raise InputError(f"It is longer than {_LONGEST:,} characters.")
+    *heads, body = split(tokenise(" ".join(text.splitlines()).strip()), ("RELATION",))
+    if len(heads) > 1 or (heads and not (heads[0] and heads[0][0].kind == "NAME")):
+        raise InputError("Write one formula, such as x^2 + y^2.")
+    if heads and any(token.kind not in ("NAME", "OPEN", "CLOSE", "COMMA") for token in heads[0]):
+        raise InputError("Write one formula, without = or <=. Conditions go under constraints.")
+    return names.with_indices(parse(body), {*known, *names.CONSTANTS})
+
+
+def _gradient(tree: Tree, own: Sequence[str], known: Sequence[str]) -> list[str]:
+    tree, graph = names.resolve(tree, known), Graph()
+    nodes = {name: graph.variable(i) for i, name in enumerate(known)}
+    lower(tree, graph, nodes)  # refuses numbers that would keep exact arithmetic busy for ever
+    expression = _symbolic(tree, graph, nodes, Fraction(1))
+    try:
+        return [str(expression.diff(sympy.Symbol(name))).replace("**", "^") for name in own]
+    except RecursionError:
+        raise InputError("It is nested too deeply to be differentiated here.") from None
+
+
+def _symbolic(tree: Tree, graph: Graph, nodes: Mapping[str, int], power: Fraction) -> sympy.Expr:
+    """Builds SymPy's nodes directly: its parsers would evaluate the text."""
+    if not names.mentioned([tree]):
+        value = graph.value(lower(tree, graph, nodes))
+        if value is not None:
+            return sympy.Rational(value.numerator, value.denominator)
+        return sympy.Symbol(tree.text if tree.kind == "constant" else f"({printing.text(tree)})")
+    if tree.kind == "name":
+        return sympy.Symbol(tree.text)
+    if tree.text in ("abs", "min", "max"):
+        raise InputError(f"{tree.text} has a kink, where there is no gradient.", column=tree.column)
+    if tree.kind == "power":
+        exponent = graph.value(lower(tree.parts[1], graph, nodes))
+        power *= abs(exponent) if exponent and abs(exponent) > 1 else 1
+        if power > limits.EXPONENT:
+            raise InputError(f"Its powers multiply to more than {limits.EXPONENT:,}.")
+    parts = [_symbolic(part, graph, nodes, power) for part in tree.parts]
+    match tree.kind:
+        case "group" | "negate":
+            return parts[0] if tree.kind == "group" else -parts[0]
+        case "sum":
+            return sympy.Add(
+                *(p if s == "+" else -p for s, p in zip(tree.text, parts, strict=True))
+            )
+        case "product":
+            return sympy.Mul(
+                *(p if s == "*" else 1 / p for s, p in zip(tree.text, parts, strict=True))
+            )
+        case "juxtaposed":
+            return sympy.Mul(*parts)
+        case "power":
+            is_exp = tree.parts[0].kind == "constant" and tree.parts[0].text == "e"
+            return sympy.exp(parts[1]) if is_exp else parts[0] ** parts[1]
+    return (cbrt if tree.text == "cbrt" else getattr(sympy, tree.text))(parts[0])

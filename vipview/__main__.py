@@ -1,0 +1,7 @@
+"""`python -m vipview` is `vip-explorer`."""
+
+import sys
+
+from vipview.cli import main
+
+sys.exit(main())

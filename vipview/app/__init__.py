@@ -1,0 +1,1 @@
+"""The Streamlit app: the frame, the shared widgets and a module or folder for each page."""

@@ -1,0 +1,124 @@
+"""Beneath the player: the solutions, the problem card and the downloads."""
+
+from collections.abc import Callable, Sequence
+from html import escape
+
+import streamlit as st
+
+from vipcore.analysis.facts import facts, match
+from vipcore.analysis.monotonicity import problem_card
+from vipcore.analysis.verification import Solution
+from vipcore.problem import Problem
+from vipcore.result import Result
+from vipcore.wording import number, point
+from vipview import exports
+from vipview.app import store
+from vipview.app.widgets import literal
+from vipview.stage import Panel
+
+_MOST_ROWS = 60
+
+
+def show(result: Result, survey: Result, panels: Sequence[Panel]) -> None:
+    solutions, card, downloads = st.tabs(
+        ["Solutions", "The problem", "Download"], key="explore.tab", on_change="rerun"
+    )
+    with solutions:
+        key = ("table", store.run_key(result), store.run_key(survey))
+        if solutions.open:
+            st.html(store.FACTS.get(key, lambda: _table(result, survey)))
+    with card:
+        if card.open:
+            _card(result.problem)
+    with downloads:
+        if downloads.open:
+            _downloads(result, panels)
+
+
+def _table(result: Result, survey: Result) -> str:
+    problem = result.problem
+    hits = match(problem, survey.solutions, result.solutions)
+    listed = [(solution, "found") for solution in result.solutions]
+    listed += [
+        (s, "missed") for s, is_found in zip(survey.solutions, hits, strict=True) if not is_found
+    ]
+    if not listed:
+        return "<p>No solution is known.</p>"
+    names = ", ".join(problem.variables[:5]) + ", …" * (problem.n > 5)
+    header = [
+        "This run",
+        names,
+        "F(x)",
+        "Signs of F",
+        "Residual",
+        "Active constraints: multiplier",
+        "Kind",
+        "Dynamics",
+        "Certainty",
+    ]
+    rows = [[fate, *_cells(problem, solution)] for solution, fate in listed[:_MOST_ROWS]]
+    head = "".join(f"<th>{escape(cell)}</th>" for cell in header)
+    body = "".join(
+        f'<tr class="{row[0]}">{"".join(f"<td>{escape(cell)}</td>" for cell in row)}</tr>'
+        for row in rows
+    )
+    more = f"<p>The first {_MOST_ROWS} of {len(listed)}.</p>" if len(listed) > _MOST_ROWS else ""
+    return f'<div class="vip-solutions"><table><tr>{head}</tr>{body}</table></div>{more}'
+
+
+def _cells(problem: Problem, solution: Solution) -> list[str]:
+    about = facts(problem, solution)
+    isolation = {True: "isolated", False: "not isolated", None: "isolation undecided"}[
+        about.isolated
+    ]
+    return [
+        point(solution.x, 6, problem.n),
+        point(solution.F * [sign != 0 for sign in about.signs], 3, problem.n),
+        " ".join("−0+"[sign + 1] for sign in about.signs),
+        number(solution.residual, 1),
+        "\n".join(f"{label[:60]}: {number(pull)}" for label, pull in solution.multipliers.items())
+        or "none",
+        f"{isolation if solution.continuum is None else 'on a continuum'}, "
+        f"{'degenerate' if about.degenerate else 'non-degenerate'}",
+        about.stability,
+        "proved" if solution.proved else "verified",
+    ]
+
+
+def _card(problem: Problem) -> None:
+    card = store.FACTS.get(("card", store.key_of(problem)), lambda: problem_card(problem))
+    spec = problem.spec
+    for line in filter(
+        None, (spec.name, spec.description, spec.source and f"Source: {spec.source}")
+    ):
+        st.text(line)
+    modulus = f", with modulus {number(card.modulus)}" if card.modulus else ""
+    left, right = st.columns([2, 3])
+    left.markdown(
+        f"- **S** is {problem.set.noun}, {'compact' if card.compact else 'unbounded'}\n"
+        f"- **Monotone:** {card.monotone}\n"
+        f"- **Strongly monotone:** {card.strongly_monotone}{modulus}\n"
+        f"- **A gradient:** {card.gradient}"
+    )
+    sentences = [f"F is not monotone. {card.witness}"] if card.witness else []
+    right.markdown("\n".join(f"- {literal(sentence)}" for sentence in sentences + card.promises))
+
+
+def _downloads(result: Result, panels: Sequence[Panel]) -> None:
+    stem = exports.file_stem(result.problem.name)
+    files: list[tuple[str, str, Callable[[], str]]] = [
+        ("Animation (HTML)", ".html", lambda: exports.animation_html(result, panels)),
+        ("Solutions (CSV)", "-solutions.csv", lambda: exports.solutions_csv(result)),
+        ("Steps (CSV)", "-steps.csv", lambda: exports.steps_csv(result)),
+        ("Solutions (LaTeX)", "-solutions.tex", lambda: exports.solutions_latex(result)),
+        ("Python script", "_run.py", lambda: exports.python_script(result)),
+    ]
+    with st.container(horizontal=True):
+        for label, ending, content in files:
+            st.download_button(
+                label, content, stem + ending, on_click="ignore", icon=":material/download:"
+            )
+    st.caption(
+        "The PNG and SVG buttons of the player save the current frame. Save and Link are in the "
+        "sidebar."
+    )

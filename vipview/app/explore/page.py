@@ -1,0 +1,65 @@
+"""Lays the page out and runs the solver."""
+
+import streamlit as st
+
+from vipcore import wording
+from vipcore.analysis.facts import match
+from vipcore.errors import InputError
+from vipcore.result import Result
+from vipview.app import editor, jobs, session, store
+from vipview.app.choices import solver_picker
+from vipview.app.explore import details, picture
+from vipview.app.filing import filing_buttons
+from vipview.app.widgets import literal
+
+
+def show() -> None:
+    edited = editor.problem_editor()
+    solver_picker(edited.problem)
+    filing_buttons(edited.problem)
+    # These places are always there, so that the player is never remounted and keeps its camera.
+    echo, verdict, stage, below = (st.container() for _ in range(4))
+    with echo:
+        editor.show_echo(edited)
+    result = survey = None
+    with verdict:
+        try:
+            if problem := edited.problem:
+                result = store.result_of(problem, session.draft().settings(problem), "explore")
+                survey = result if result.complete else store.survey_of(problem)
+                _verdict(result, survey, edited.notices)
+        except InputError as error:
+            result = None
+            editor.show_error(error)
+    if result is None or survey is None:
+        jobs.forget("explore")
+        with verdict:
+            picture.note_last_picture()
+        with stage:
+            picture.show_last()
+        return
+    panels = picture.show(result, survey, stage, below)
+    with below:
+        details.show(result, survey, panels)
+
+
+def _verdict(result: Result, survey: Result, notices: list[str]) -> None:
+    found = match(result.problem, survey.solutions, result.solutions)
+    reading = "" if all(found) else f" It found {sum(found)} of the {len(found)} known."
+    cost = (
+        f"{wording.number(result.seconds, 2)} s, {wording.count(result.evaluations, 'evaluation')}."
+    )
+    headline, _, rest = result.message.partition(". ")
+    box, icon = {
+        "solved": (st.success, "check_circle"),
+        "no_solution": (st.info, "block"),
+        "not_found": (st.warning, "help"),
+    }[result.status]
+    box(
+        f"**{literal(headline.rstrip('.'))}.** {literal(f'{rest}{reading} {cost}')}",
+        icon=f":material/{icon}:",
+    )
+    if notices := [*notices, *result.notices]:
+        st.caption(literal(" ".join(notices[:4])))
+    if not store.is_whole(result):
+        st.button("Run again", on_click=jobs.forget, args=("explore",))

@@ -1,0 +1,122 @@
+"""The player on the Explore page, with the known solutions laid over the run."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from vipcore.errors import InputError
+from vipcore.result import Result
+from vipview import player
+from vipview.app import session, store
+from vipview.app.viewing import view_picker
+from vipview.app.widgets import literal, stored
+from vipview.scenes import scene_inside, scene_of
+from vipview.scenes.known import with_known
+from vipview.stage import Panel, View
+
+_KEY, _HEIGHT = "explore.player", 520
+
+
+def show(
+    result: Result, survey: Result, stage: DeltaGenerator, below: DeltaGenerator
+) -> list[Panel]:
+    choices, run = session.draft().page("explore"), store.run_key(result)
+    with below, st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        view = view_picker(result.problem)
+        overlay = stored(
+            st.toggle, "Show the known solutions", choices, "known", True, key="explore.known"
+        )
+        other = _comparison(result)
+    inside = _inside(result)
+    if inside is not None:
+        panels = [
+            store.panel_of((run, "inside", inside), lambda: scene_inside(result, inside), view)
+        ]
+    else:
+        panels = [
+            _panel(each, survey if overlay else None, view) for each in (result, other) if each
+        ]
+    opening = session.opening()
+    opening.run = opening.run or run
+    frame = opening.step if opening.run == run else 0 if inside is not None else None
+    st.session_state["explore.last"] = panels
+    with stage:
+        event = _play(panels, frame, clickable=result.solver.uses_start and inside is None)
+        if inside is not None:
+            st.button(
+                "Back to the whole run",
+                icon=":material/arrow_back:",
+                on_click=_leave,
+                args=(inside,),
+            )
+    if event and event.kind == "click" and event.point:
+        digits = (
+            f"{x:.4g}" if abs(x) < 10 * w else repr(x)
+            for x, w in zip(event.point, result.problem.widths, strict=True)
+        )
+        session.draft().text["start"] = ", ".join(digits)
+        st.rerun()
+    if event and event.kind == "inside" and event.panel == 0:
+        choices["inside"] = [result.evaluations, len(result.steps), event.frame]
+        session.adopt(session.draft(), 0, event.mode)
+        st.rerun()
+    return panels
+
+
+def note_last_picture() -> None:
+    if "explore.last" in st.session_state:
+        st.caption("The picture is still that of the last run.")
+
+
+def show_last() -> None:
+    if panels := st.session_state.get("explore.last"):
+        _play(panels, None, clickable=False)
+
+
+def _play(panels: Sequence[Panel], frame: int | None, clickable: bool) -> player.Event | None:
+    return player.show(
+        panels,
+        key=_KEY,
+        height=_HEIGHT,
+        frame=frame,
+        clickable=clickable,
+        keep_in_url=True,
+        clock="evaluations" if len(panels) > 1 else "frames",
+    )
+
+
+def _panel(result: Result, survey: Result | None, view: View) -> Panel:
+    key = (store.run_key(result), survey and store.run_key(survey))
+    return store.panel_of(key, lambda: with_known(scene_of(result), result, survey), view)
+
+
+def _comparison(result: Result) -> Result | None:
+    """The run of the solver that this one asks to be seen beside, if the viewer wants it."""
+    name, draft = getattr(result.solver, "compare_with", None), session.draft()
+    if not name or not stored(
+        st.toggle, f"Beside {name}", draft.page("explore"), "beside", False, key="explore.beside"
+    ):
+        return None
+    try:
+        return store.result_of(result.problem, draft.settings(result.problem, name), "beside")
+    except InputError as error:
+        st.caption(literal(str(error)))
+        return None
+
+
+def _inside(result: Result) -> int | None:
+    """The frame whose own scene is open. It closes when the run changes."""
+    choices = session.draft().page("explore")
+    match choices.get("inside"):
+        case [result.evaluations, int(steps), int(frame)] if steps == len(result.steps):
+            frames = scene_of(result).frames
+            if 0 <= frame < len(frames) and frames[frame].inside:
+                return frame
+    choices.pop("inside", None)
+    return None
+
+
+def _leave(frame: int) -> None:
+    session.draft().page("explore").pop("inside", None)
+    session.adopt(session.draft(), frame, session.opening().mode)

@@ -1,0 +1,66 @@
+"""Build, open, save and link: the buttons at the foot of the sidebar."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from vipcore.errors import InputError
+from vipcore.files import read_spec, write_spec
+from vipcore.problem import Problem
+from vipview.app import session
+from vipview.app.widgets import literal
+from vipview.draft import Draft
+from vipview.exports import file_stem
+
+
+def filing_buttons(problem: Problem | None) -> None:
+    with st.sidebar:
+        with st.container(horizontal=True, gap="xsmall", key="filing"):
+            if st.button("Build", help="From an objective, a game or matrices."):
+                # SymPy takes a second to import, and only the builders need it.
+                from vipview.app.builder import build_dialog
+
+                build_dialog()
+            with st.popover("Open"):
+                st.file_uploader("A problem file", ["toml", "txt"], key="upload", on_change=_open)
+            _save_button(problem, "save")
+            if st.button("Link"):
+                _link_dialog(problem)
+        if fault := st.session_state.pop("upload.fault", None):
+            st.toast(literal(fault), icon=":material/error:", duration="infinite")
+
+
+def _open() -> None:
+    if st.session_state.upload is not None:
+        try:
+            session.adopt(Draft.of_spec(read_spec(st.session_state.upload.getvalue())))
+        except InputError as error:
+            st.session_state["upload.fault"] = f"The file was not opened. {error}"
+
+
+def _save_button(problem: Problem | None, key: str) -> None:
+    draft = session.draft()
+    try:
+        spec = draft.spec() if problem is None else problem.spec
+    except InputError as error:
+        st.button("Save", key=key, disabled=True, help=literal(str(error)))
+        return
+    try:
+        run = draft.run_table(problem) if problem else {"solver": draft.solver}
+    except InputError:
+        run = {"solver": draft.solver}
+    spec = replace(spec, run=run, variables=problem.variables if problem else spec.variables)
+    name = f"{file_stem(spec.name)}.toml"
+    st.download_button(
+        "Save", lambda: write_spec(spec), name, "application/toml", key=key, on_click="ignore"
+    )
+
+
+@st.dialog("A link to this screen")
+def _link_dialog(problem: Problem | None) -> None:
+    if link := session.link():
+        st.write("It holds the problem, solver, options, seed, view and step.")
+        st.code(link, language=None, wrap_lines=True, height=180)
+    else:
+        st.write("This problem is too large for a link. Hand out its file instead.")
+        _save_button(problem, "save.instead")

@@ -1,0 +1,120 @@
+"""Long work in its own thread: it shows progress, can be stopped, and ends with its visitor."""
+
+import threading
+import time
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import streamlit as st
+
+T = TypeVar("T")
+
+_QUICK = 0.8  # seconds before a job counts as long, shows progress and gives way to others
+_ABANDONED = 6.0  # seconds without a page waiting for it
+_TURN = 0.01
+
+_foreground: set[int] = set()  # the threads that a visitor expects a picture from at once
+_one_long_job = threading.Lock()
+
+
+@contextmanager
+def foreground(active: bool = True) -> Iterator[None]:
+    """Marks this thread as having a visitor waiting, or for a while as not."""
+    thread = threading.get_ident()
+    before = thread in _foreground
+    (_foreground.add if active else _foreground.discard)(thread)
+    try:
+        yield
+    finally:
+        (_foreground.add if before else _foreground.discard)(thread)
+
+
+class Job:
+    """The work's side: it asks `should_stop` often, and may set `note`, `share` and `partial`."""
+
+    def __init__(self, key: Hashable, work: Callable[["Job"], Any]) -> None:
+        self.key, self.note, self.share = key, "", 0.0
+        self.partial: Any = None
+        self.value: Any = None
+        self.error: Exception | None = None
+        self.stopped = self.abandoned = False
+        self.finished = threading.Event()
+        self.began = self.wanted_at = self._rested_at = time.monotonic()
+        threading.Thread(target=self._run, args=(work,), daemon=True).start()
+
+    def should_stop(self) -> bool:
+        now = time.monotonic()
+        if now - self.began > _QUICK and now - self._rested_at > _TURN:
+            _foreground.discard(threading.get_ident())
+            self.abandoned = self.abandoned or now - self.wanted_at > _ABANDONED
+            # Python threads share one core, so long jobs queue up to rest while others are served.
+            if _foreground:
+                with _one_long_job:
+                    time.sleep(4 * _TURN)
+            self._rested_at = time.monotonic()
+        return self.stopped or self.abandoned
+
+    def stop(self) -> None:
+        self.stopped = True
+
+    def _run(self, work: Callable[["Job"], Any]) -> None:
+        try:
+            with foreground():
+                self.value = work(self)
+        except Exception as error:  # raised again in the page that waits
+            self.error = error
+        finally:
+            self.finished.set()
+
+
+def run(
+    slot: str,
+    key: Hashable,
+    work: Callable[[Job], T],
+    label: str,
+    preview: Callable[[Any], None] | None = None,
+) -> T:
+    """The work's value. A slot holds one job of this visitor's, until its key changes.
+
+    A stopped job gives what it had by then. `work` must not call Streamlit. `preview` is handed
+    `job.partial` whenever that is a new object.
+    """
+    jobs: dict[str, Job] = st.session_state.setdefault("jobs", {})
+    job = jobs.get(slot)
+    if job is None or job.key != key or job.abandoned:
+        forget(slot)
+        job = jobs[slot] = Job(key, work)
+    place = st.empty()
+    with foreground(active=False):
+        job.wanted_at = time.monotonic()
+        if not job.finished.wait(max(0.0, job.began + _QUICK - time.monotonic())):
+            with place.container():
+                _show_progress(slot, job, label, preview)
+            place.empty()
+    if job.error:
+        raise job.error.with_traceback(job.error.__traceback__)
+    if job.abandoned:  # the server was too busy to say that the page still waits
+        return run(slot, key, work, label, preview)
+    return job.value
+
+
+def forget(slot: str) -> None:
+    """Stops and drops a slot's job, so that the next call runs afresh."""
+    if job := st.session_state.get("jobs", {}).pop(slot, None):
+        job.stop()
+
+
+def _show_progress(slot: str, job: Job, label: str, preview: Callable[[Any], None] | None) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        bar = st.empty()
+        st.button("Stop", key=f"stop.{slot}", on_click=job.stop, help="Keeps what is found so far.")
+    picture, shown = st.empty(), None
+    while not job.finished.wait(0.25):
+        job.wanted_at = time.monotonic()
+        # Each update is also Streamlit's chance to end this script, on an edit or a closed tab.
+        bar.progress(min(job.share, 1.0), f"{label}: {job.wanted_at - job.began:.0f} s. {job.note}")
+        if preview and job.partial is not shown:
+            shown = job.partial
+            with picture.container():
+                preview(shown)

@@ -1,0 +1,225 @@
+"""The tunneling bench: place humps and tunnels, and see what they do to zeros and traps."""
+
+from dataclasses import asdict, replace
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from vipcore.analysis.relief import NEIGHBOURHOOD
+from vipcore.arrays import Array, row_norm
+from vipcore.merits.base import Merit
+from vipcore.merits.tunneling import Modification, Tunneling
+from vipcore.wording import count, number, point
+from vipview import player
+from vipview.app import store
+from vipview.app.landscapes.ground import Ground, read_point
+from vipview.app.widgets import literal, stored
+from vipview.player import Bench
+from vipview.scene import Scene
+from vipview.scenes import landscapes
+from vipview.scenes.common import layers
+from vipview.scenes.landscapes import Minima
+
+_KINDS = ["tunnel", "hump", "hump-tunnel"]
+_MOST_PLACED = 30
+
+
+def show(ground: Ground, name: str, choices: dict[str, Any], bar: DeltaGenerator) -> None:
+    merit, sliders = ground.merit(name), _sliders(ground, choices)
+    zeros = landscapes.zeros_of(merit, ground.known)
+    tunneling = _tunneling(ground, choices, sliders)
+    state = (choices.get("placed"), sliders)
+    with st.container():
+        before = _traps(ground, name, Tunneling(), "traps.before")
+        after = _traps(ground, name, tunneling, "traps.after", state) if tunneling else before
+        st.info(literal(_reading(ground, merit, tunneling, zeros, before, after)))
+    with bar:
+        kind = stored(
+            st.segmented_control,
+            "A click places a",
+            choices,
+            "kind",
+            _KINDS[0],
+            key="landscapes.kind",
+            options=_KINDS,
+            required=True,
+            label_visibility="collapsed",
+        )
+        st.button("Clear", on_click=choices.pop, args=("placed", None), disabled=not tunneling)
+    key = ground.key(name, "bench", state, after is None)
+    panel = store.panel_of(
+        key, partial(_scene, ground, merit, tunneling, zeros, after), ground.view
+    )
+    event = player.show(
+        panel, key="bench.player", height=450, clickable=True, bench=sliders, keep_in_url=True
+    )
+    with st.container(horizontal=True):
+        _demonstrations(ground, merit, choices, sliders, zeros, before)
+    if event and event.bench:
+        choices["sliders"] = asdict(event.bench)
+    if event and event.point:
+        x = np.array(event.point)
+        near = (
+            [] if before is None else [m for m in before.points if _is_near(ground, m[None], x, 2)]
+        )
+        earlier = choices["placed"] if tunneling else []
+        choices["placed"] = [*earlier, [kind, (near[0] if near else x).tolist()]][-_MOST_PLACED:]
+    if event:
+        st.rerun()
+
+
+def _sliders(ground: Ground, choices: dict[str, Any]) -> Bench:
+    saved, width = choices.get("sliders"), float(ground.problem.widths.min())
+    usual = Bench(rho_t=float(f"{width / 4:.2g}"), rho_h=float(f"{width / 12:.2g}"))
+    if not isinstance(saved, dict) or saved.keys() != asdict(usual).keys():
+        return usual
+    is_sound = all(
+        isinstance(value, int | float) and 1e-30 < value < 1e30 for value in saved.values()
+    )
+    return Bench(**saved) if is_sound else usual
+
+
+def _modification(kind: str, centre: Array, sliders: Bench) -> Modification:
+    rho_t, rho_h = sliders.rho_t * ("tunnel" in kind), sliders.rho_h * ("hump" in kind)
+    return Modification(centre, sliders.eps_t, rho_t, sliders.alpha_h, rho_h, f"a {kind}")
+
+
+def _tunneling(ground: Ground, choices: dict[str, Any], sliders: Bench) -> Tunneling:
+    placed, found = choices.get("placed"), []
+    for item in placed[:_MOST_PLACED] if isinstance(placed, list) else []:
+        match item:
+            case [str(kind), saved] if (
+                kind in _KINDS and (x := read_point(saved, ground.problem.n)) is not None
+            ):
+                found.append(_modification(kind, x, sliders))
+    return Tunneling(found)
+
+
+def _traps(
+    ground: Ground, name: str, tunneling: Tunneling, slot: str, *state: object
+) -> Minima | None:
+    return ground.searched(
+        slot,
+        name,
+        lambda merit: landscapes.false_minima(ground.problem, merit, ground.plane, tunneling),
+        *state,
+    )
+
+
+def _is_near(ground: Ground, points: Array, x: Array, neighbourhoods: float) -> bool:
+    return bool(
+        (
+            np.abs((points - x) / ground.problem.widths).max(axis=1)
+            <= neighbourhoods * NEIGHBOURHOOD
+        ).any()
+    )
+
+
+def _is_buried(tunneling: Tunneling, zeros: Array) -> Array:
+    return np.isfinite(tunneling.log_fitness(zeros, np.zeros(len(zeros))))
+
+
+def _scene(
+    ground: Ground, merit: Merit, tunneling: Tunneling, zeros: Array, traps: Minima | None
+) -> Scene:
+    buried = _is_buried(tunneling, zeros)
+    marks = layers(
+        landscapes.points_layer("zero", "solution", zeros[~buried]),
+        landscapes.points_layer("buried solution", "missed", zeros[buried]),
+        None if traps is None else landscapes.minima_layer(traps, ground.plane),
+    )
+    scene = landscapes.blank_scene(ground.problem, ground.known, merit)
+    return replace(scene, layers=marks, modifications=tunneling.modifications)
+
+
+def _reading(
+    ground: Ground,
+    merit: Merit,
+    tunneling: Tunneling,
+    zeros: Array,
+    before: Minima | None,
+    after: Minima | None,
+) -> str:
+    """What the latest hump or tunnel did."""
+    if not tunneling:
+        return "Click the picture to place a tunnel, a hump or both, then move the sliders."
+    last, said = tunneling.modifications[-1], []
+    distances = row_norm(zeros - last.centre)
+    covered = zeros[np.argsort(distances)][: int((distances < last.rho_h).sum())]
+    if len(covered) > 1:
+        said.append(
+            f"The hump is too wide: it buries the neighbour {point(covered[1])} as well, and a "
+            "search would never find that."
+        )
+    elif len(covered):
+        said.append(f"The hump lifts the zero at {point(covered[0])}, and no other.")
+    elif _is_near(ground, alive := zeros[~_is_buried(tunneling, zeros)], last.centre, 4):
+        nearest = alive[row_norm(alive - last.centre).argmin()]
+        said.append(
+            f"The zero at {point(nearest)} is still there: a tunnel only multiplies, so beside an "
+            "inexact solution it leaves a narrow well."
+        )
+    if before is not None and after is not None:
+        if _is_near(ground, before.points, last.centre, 2):
+            value = merit.over_x(last.centre[None])
+            lift = (
+                f"from {number(value[0])} to "
+                f"10^{tunneling.log_fitness(last.centre[None], value)[0] / np.log(10):.1f}"
+            )
+            stays = _is_near(ground, after.points, last.centre, 2)
+            fate = "but a dip remains: lower ε_t or ρ_t, or add a hump" if stays else "and is gone"
+            said.append(f"The false minimum at {point(last.centre)} is lifted {lift}, {fate}.")
+        said.append(
+            f"{count(len(after.points), 'false minimum', 'false minima')} now, "
+            f"{len(before.points)} before."
+        )
+    return " ".join(said) or "The search for false minima was stopped."
+
+
+def _demonstrations(
+    ground: Ground,
+    merit: Merit,
+    choices: dict[str, Any],
+    sliders: Bench,
+    zeros: Array,
+    traps: Minima | None,
+) -> None:
+    def place(kind: str, centre: Array, changed: Bench) -> None:
+        choices.update(placed=[[kind, centre.tolist()]], kind=kind, sliders=asdict(changed))
+
+    if traps is not None and len(traps.points) and st.button("Tunnel out of a false minimum"):
+        place("tunnel", traps.points[0], _strong_enough(ground, merit, traps.points[0], sliders))
+        st.rerun()
+    if len(zeros) and st.button("Failure: a tunnel at an inexact solution"):
+        way = ground.plane.basis[:, 0] * ground.problem.widths * 2 * NEIGHBOURHOOD
+        sides = np.array([zeros[0] + way, zeros[0] - way])
+        place("tunnel", sides[ground.problem.set.violation(sides).argmin()], sliders)
+        st.rerun()
+    if len(zeros) > 1 and st.button("Failure: a wide hump buries a neighbour"):
+        reach = np.sort(row_norm(zeros - zeros[0]))[1]
+        place("hump", zeros[0], replace(sliders, rho_h=float(f"{1.4 * reach:.2g}")))
+        st.rerun()
+
+
+def _strong_enough(ground: Ground, merit: Merit, centre: Array, sliders: Bench) -> Bench:
+    """The gentlest tunnel after which some way leads steadily downhill from the centre."""
+    ways = np.vstack([ground.plane.basis.T, -ground.plane.basis.T]) * ground.problem.widths
+    rings = centre + NEIGHBOURHOOD * np.array([0, 0.9, 2, 3])[:, None, None] * ways
+    points = rings.reshape(-1, len(centre))
+    values = np.where(
+        merit.set.contains(points, 1e-9) | (not merit.only_on_set), merit.over_x(points), np.nan
+    )
+    for eps_t, share in product((sliders.eps_t, 0.05, 0.02, 0.01), (1.0, 0.5)):
+        tried = replace(sliders, eps_t=eps_t, rho_t=share * sliders.rho_t)
+        heights = (
+            Tunneling([_modification("tunnel", centre, tried)])
+            .log_fitness(points, values)
+            .reshape(4, -1)
+        )
+        if (heights[1:] < heights[:-1]).all(axis=0).any():
+            break
+    return tried

@@ -1,0 +1,139 @@
+"""Up to four merit functions side by side, and the geometry at a clicked point."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from vipcore.analysis.geometry import Probe, probe, snapped
+from vipcore.merits import MERITS
+from vipcore.merits.base import Merit
+from vipcore.wording import count, number, point
+from vipview import player
+from vipview.app import store
+from vipview.app.landscapes.ground import Ground, read_point
+from vipview.app.widgets import literal, stored
+from vipview.scene import Layer, Scene
+from vipview.scenes import landscapes
+from vipview.scenes.common import layers
+from vipview.scenes.landscapes import Minima
+
+_LAYERS = {
+    "creases": "Creases",
+    "streams": "Streamlines",
+    "curves": "Fᵢ = 0",
+    "definite": "Positive definite",
+}
+
+
+def show(ground: Ground, names: list[str], choices: dict[str, Any], bar: DeltaGenerator) -> None:
+    problem = ground.problem
+    with bar:
+        wanted = stored(
+            st.pills,
+            "Layers",
+            choices,
+            "layers",
+            ["creases"],
+            key="landscapes.layers",
+            options=list(_LAYERS),
+            format_func=_LAYERS.get,
+            selection_mode="multi",
+            label_visibility="collapsed",
+        )
+    x = read_point(choices.get("point"), problem.n)
+    probed = None if x is None else probe(problem, x)
+    with st.container():
+        if probed:
+            (st.success if probed.is_solution else st.info)(literal(probed.sentence))
+        else:
+            st.info("Click any point to see why it is or is not a solution.")
+        found = [
+            ground.searched(f"relief.{i}", name, partial(_relief, ground))
+            for i, name in enumerate(names)
+        ]
+    panels = [
+        store.panel_of(
+            ground.key(name, "compare", wanted, probed and probed.x.tolist(), relief is None),
+            partial(_scene, ground, name, relief, wanted, probed),
+            ground.view,
+        )
+        for name, relief in zip(names, found, strict=True)
+    ]
+    event = player.show(
+        panels, key="landscapes.player", height=470, clickable=True, keep_in_url=True
+    )
+    if event and event.point:
+        zeros = np.array([solution.x for solution in ground.known]).reshape(-1, problem.n)
+        landmarks = np.vstack([zeros, *(relief[0].points for relief in found if relief)])
+        choices["point"] = snapped(problem, np.array(event.point), landmarks).tolist()
+        st.rerun()
+    for i, (name, relief) in enumerate(zip(names, found, strict=True)):
+        if i % 2 == 0:
+            columns = st.columns(min(2, len(names)))
+        with columns[i % 2]:
+            _description(ground.merit(name), relief and relief[0])
+    if probed:
+        _values(ground, probed)
+
+
+def _relief(ground: Ground, merit: Merit) -> tuple[Minima, Layer]:
+    return landscapes.false_minima(ground.problem, merit, ground.plane), landscapes.crease_layer(
+        merit, ground.plane
+    )
+
+
+def _scene(
+    ground: Ground,
+    name: str,
+    relief: tuple[Minima, Layer] | None,
+    wanted: list[str],
+    probed: Probe | None,
+) -> Scene:
+    problem, plane, merit = ground.problem, ground.plane, ground.merit(name)
+    streams = None
+    if "streams" in wanted:
+        key = ("streams", store.key_of(problem, ground.view.axes, ground.view.through))
+        streams = store.FACTS.get(key, lambda: landscapes.stream_layer(problem, plane))
+    marks = layers(
+        streams,
+        relief[1] if relief and "creases" in wanted else None,
+        landscapes.points_layer("zero", "solution", landscapes.zeros_of(merit, ground.known)),
+        landscapes.minima_layer(relief[0], plane) if relief else None,
+        *(landscapes.probe_layers(problem, probed) if probed else []),
+    )
+    levels = landscapes.zero_curves(problem) if "curves" in wanted else []
+    levels += [landscapes.definite_region(problem)] if "definite" in wanted else []
+    return replace(
+        landscapes.blank_scene(problem, ground.known, merit), layers=marks, levels=levels
+    )
+
+
+def _description(merit: Merit, minima: Minima | None) -> None:
+    st.markdown(f"**{literal(merit.label[0].upper() + merit.label[1:])}**&emsp;${merit.latex}$")
+    found = "The search for false minima was stopped."
+    if minima is not None:
+        places = ", ".join(point(x, 3) for x in minima.points[:3]) + " and more" * (
+            len(minima.points) > 3
+        )
+        found = (
+            f"{count(len(minima.points), 'false minimum', 'false minima')} "
+            f"found{' at ' + places if places else ''}."
+        )
+    st.caption(literal(f"{merit.validity} {found}"))
+
+
+def _values(ground: Ground, probed: Probe) -> None:
+    values = {}
+    for name, kind in MERITS.items():
+        merit = ground.merit(name)
+        if not merit.objection():
+            is_valid = probed.is_inside or not merit.only_on_set
+            values[kind.label] = [
+                literal(number(merit.over_x(probed.x[None])[0]) if is_valid else "outside S")
+            ]
+    st.markdown(f"**Every merit function at {literal(point(probed.x))}**")
+    st.table(values, hide_index=True)

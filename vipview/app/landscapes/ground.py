@@ -1,0 +1,67 @@
+"""What both halves of the page stand on: the problem, its solutions, the plane and the marks."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from vipcore.analysis.verification import Solution
+from vipcore.arrays import Array
+from vipcore.merits import MERITS
+from vipcore.merits.base import Merit, MeritOptions
+from vipcore.problem import Problem
+from vipview.app import jobs, store
+from vipview.stage import Plane, View
+
+T = TypeVar("T")
+
+
+class _Stopped(Exception):
+    pass
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    problem: Problem
+    known: list[Solution]
+    options: MeritOptions
+    view: View
+    plane: Plane
+
+    def merit(self, name: str) -> Merit:
+        return MERITS[name](self.problem, self.options)
+
+    def key(self, name: str, *parts: object) -> Hashable:
+        """Tells this merit function on this plane from any other."""
+        used = [getattr(self.options, option) for option in MERITS[name].uses]
+        return store.key_of(
+            self.problem, name, used, self.view.axes, self.view.through, len(self.known), *parts
+        )
+
+    def searched(
+        self, slot: str, name: str, search: Callable[[Merit], T], *parts: object
+    ) -> T | None:
+        """A search of a merit function, as a job. None if the visitor stopped it."""
+        key = (slot.partition(".")[0], self.key(name, *parts))
+
+        def work(job: jobs.Job) -> T | None:
+            def check(_: int) -> None:
+                if job.should_stop():
+                    raise _Stopped
+
+            merit = MERITS[name](self.problem.watched(check), self.options)
+            try:
+                return store.FACTS.get(key, lambda: search(merit))
+            except _Stopped:
+                return None
+
+        return jobs.run(slot, key, work, f"Searching the {MERITS[name].label}")
+
+
+def read_point(value: Any, n: int) -> Array | None:
+    """A point as a link holds it, or None if it is not one for this problem."""
+    is_point = isinstance(value, list) and len(value) == n
+    if is_point and all(isinstance(x, int | float) and abs(x) < 1e100 for x in value):
+        return np.array(value, dtype=float)
+    return None

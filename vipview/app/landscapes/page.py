@@ -1,0 +1,129 @@
+"""Lays the page out, and holds the sliders of the merit functions."""
+
+from typing import Any
+
+import streamlit as st
+
+from vipcore.merits import MERITS
+from vipcore.merits.base import MeritOptions
+from vipcore.problem import Problem
+from vipview.app import editor, session, store
+from vipview.app.filing import filing_buttons
+from vipview.app.landscapes import bench, comparison
+from vipview.app.landscapes.ground import Ground
+from vipview.app.viewing import view_picker
+from vipview.app.widgets import literal, stored
+from vipview.scenes.landscapes import blank_scene
+from vipview.stage import View, plane_of
+
+_HALVES = ["Compare", "Tunneling bench"]
+_WEIGHTS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 1.0, 1.1, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0]
+_SLIDERS = {
+    "c": _WEIGHTS,
+    "G": _WEIGHTS,
+    "a": _WEIGHTS,
+    "b": _WEIGHTS,
+    "power": [0.5, 1.0, 1.5, 2.0, 3.0, 4.0],
+    "penalty_weight": [*_WEIGHTS, 1000.0],
+}
+
+
+def show() -> None:
+    problem = editor.current_problem()
+    if problem is None:
+        filing_buttons(problem)
+        return
+    choices = session.draft().page("landscapes")
+    bar, stage, viewing = (
+        st.container(horizontal=True, vertical_alignment="center"),
+        st.container(),
+        st.container(),
+    )
+    with bar:
+        half = stored(
+            st.segmented_control,
+            "Show",
+            choices,
+            "half",
+            _HALVES[0],
+            key="landscapes.half",
+            options=_HALVES,
+            required=True,
+            label_visibility="collapsed",
+        )
+    with st.sidebar:
+        names = _merit_picker(problem, choices, several=half == _HALVES[0])
+        options = _sliders(problem, choices, names)
+    filing_buttons(problem)
+    with viewing:
+        view = view_picker(problem, only_flat=True)
+    with stage:
+        known = store.survey_of(problem).solutions
+        plane = plane_of(blank_scene(problem, known), View("flat", view.axes, view.through))
+        ground = Ground(problem, known, options, view, plane)
+        objections = {name: ground.merit(name).objection() for name in names}
+        with st.container():
+            for objection in filter(None, objections.values()):
+                st.warning(literal(objection))
+        if not (names := [name for name in names if not objections[name]]):
+            st.info("Choose a merit function in the sidebar.")
+        elif half == _HALVES[0]:
+            comparison.show(ground, names, choices, bar)
+        else:
+            bench.show(ground, names[0], choices, bar)
+
+
+def _merit_picker(problem: Problem, choices: dict[str, Any], several: bool) -> list[str]:
+    moves = problem.set.kind == "moving"
+    usual = ["linearized-gap", "linearized-d-gap"] if moves else ["regularized-gap", "natural"]
+    fitting = [name for name, merit in MERITS.items() if merit.handles_moving_sets or not moves]
+    settings: dict[str, Any] = {"options": fitting, "format_func": lambda name: MERITS[name].label}
+    if several:
+        return stored(
+            st.multiselect,
+            "Merit functions, up to four",
+            choices,
+            "merits",
+            usual,
+            key="landscapes.merits",
+            max_selections=4,
+            **settings,
+        )
+    return [
+        stored(
+            st.selectbox,
+            "Merit function",
+            choices,
+            "merit",
+            usual[0],
+            key="landscapes.merit",
+            **settings,
+        )
+    ]
+
+
+def _sliders(problem: Problem, choices: dict[str, Any], names: list[str]) -> MeritOptions:
+    """A slider for each option that a chosen merit function uses."""
+    values: dict[str, Any] = {}
+    used = [name for name in _SLIDERS if any(name in MERITS[merit].uses for merit in names)]
+    for i, name in enumerate(used):
+        if i % 2 == 0:
+            columns = st.columns(2)
+        option = MeritOptions.declared()[name]
+        label, explanation = option.symbol, option.help
+        if name == "G":
+            label, explanation = "G₁₁", "G is the identity but for this first entry."
+        with columns[i % 2]:
+            values[name] = stored(
+                st.select_slider,
+                label,
+                choices,
+                name,
+                option.default or 1.0,
+                key=f"landscapes.{name}",
+                options=_SLIDERS[name],
+                format_func="{:g}".format,
+                help=explanation,
+            )
+    first = values.pop("G", 1.0)
+    return MeritOptions(G=None if first == 1 else ((first, *[1.0] * (problem.n - 1)),), **values)

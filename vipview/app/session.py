@@ -1,0 +1,105 @@
+"""The visitor's draft: it follows them from page to page, and lives in the address bar."""
+
+import secrets
+import threading
+from dataclasses import dataclass
+from urllib.parse import urlencode, urlsplit
+
+import streamlit as st
+from cachetools import LRUCache
+
+from vipcore import limits
+from vipcore.errors import InputError
+from vipview import links
+from vipview.app.widgets import literal
+from vipview.draft import Draft
+from vipview.stage import MODE_LABELS
+
+# From this start the first run that a visitor sees has a rejected step and a growing box.
+_FIRST_EXAMPLE, _FIRST_SOLVER, _FIRST_START = "waves", "rjn", "-0.5, 0"
+
+# Drafts too large for a link, by a random key in the address, so that a reload keeps them too.
+_KEPT: LRUCache[str, Draft] = LRUCache(64)
+_KEEPING = threading.Lock()
+
+
+@dataclass
+class Opening:
+    """Where a link or a lesson wants the player, until the problem or the run changes."""
+
+    step: int | None = None
+    mode: str = "auto"
+    run: str | None = None  # the run it was first applied to
+
+
+def draft() -> Draft:
+    return st.session_state.draft
+
+
+def opening() -> Opening:
+    return st.session_state.setdefault("opening", Opening())
+
+
+def adopt(new: Draft, step: int | None = None, mode: str = "auto") -> None:
+    """Replaces the draft. Call it from a callback, or follow it with a rerun or a page switch."""
+    st.session_state.draft, st.session_state.opening = new, Opening(step, mode)
+
+
+def explore(new: Draft, step: int | None = None, mode: str = "auto") -> None:
+    """Opens a draft on the Explore page. Not from a callback."""
+    adopt(new, step, mode)
+    st.switch_page("pages/explore.py")
+
+
+def open_link() -> None:
+    """Gives a new session the draft in its address, or the first example."""
+    if "draft" in st.session_state:
+        return
+    query = st.query_params.to_dict()
+    adopt(Draft.of_example(_FIRST_EXAMPLE, {"solver": _FIRST_SOLVER}))
+    draft().text["start"] = _FIRST_START
+    try:
+        opened = _draft_in(query)
+    except InputError as error:
+        st.toast(literal(str(error)), duration="infinite")
+        return
+    step, mode = query.get("step", ""), query.get("mode", "")
+    is_step = step.isascii() and step.isdigit() and len(step) < 9
+    adopt(
+        opened or draft(), int(step) if is_step else None, mode if mode in MODE_LABELS else "auto"
+    )
+
+
+def _draft_in(query: dict[str, str]) -> Draft | None:
+    if "kept" in query:
+        with _KEEPING:
+            if kept := _KEPT.get(query["kept"]):
+                return kept.copy()
+        raise InputError("That problem was too large for a link. Open its file instead.", "link")
+    if "s" in query:
+        return links.decode(query)
+    return Draft.of_example(query["example"]) if "example" in query else None
+
+
+def keep_link() -> None:
+    """Writes the draft to the address bar, so that a reload or a copied address has it."""
+    query = links.encode(draft())
+    if query is None:
+        query = {"kept": st.session_state.setdefault("kept", secrets.token_urlsafe(16))}
+        if sum(map(len, draft().text.values())) <= 2 * limits.TEXT_BYTES:
+            with _KEEPING:
+                _KEPT[query["kept"]] = draft().copy()
+    shown = st.query_params.to_dict()
+    others = {
+        key: value for key, value in shown.items() if key not in ("v", "s", "kept", "example")
+    }
+    if others | query != shown:
+        st.query_params.from_dict(query | others)
+
+
+def link() -> str | None:
+    """The address of what is on the screen, or None if the problem is too large for one."""
+    query = links.encode(draft())
+    place = {key: st.query_params[key] for key in ("step", "mode") if key in st.query_params}
+    address = urlsplit(st.context.url or "http://localhost:8501/")
+    return (query and address._replace(query=urlencode(query | place)).geturl()) or None

@@ -1,0 +1,45 @@
+"""What every page stands in: navigation, styles, and the link in the address bar."""
+
+import threading
+from collections.abc import Callable
+
+import streamlit as st
+
+from vipcore.errors import InputError
+from vipcore.resources import ASSETS, ROOT
+from vipview.app import jobs, session
+from vipview.app.widgets import literal
+
+_PAGES = ("explore", "landscapes", "tune", "lessons", "gallery")
+_script = threading.local()
+
+
+def navigate() -> None:
+    st.set_page_config(page_title="VIP Explorer", page_icon=ASSETS / "icon.svg", layout="wide")
+    pages = [
+        st.Page(ROOT / "pages" / f"{name}.py", title=name.title(), default=name == "explore")
+        for name in _PAGES
+        if (ROOT / "pages" / f"{name}.py").exists()
+    ]
+    _script.is_routed = True
+    try:
+        st.navigation(pages, position="top").run()
+    finally:
+        _script.is_routed = False
+
+
+def page(show: Callable[[], None]) -> None:
+    # Until st.navigation has run once in a process, Streamlit goes to pages/ and skips app.py.
+    if not getattr(_script, "is_routed", False):
+        navigate()
+        return
+    st.logo(ASSETS / "logo.svg", icon_image=ASSETS / "icon.svg")
+    st.html(ASSETS / "app.css")
+    with jobs.foreground():
+        session.open_link()
+        session.keep_link()
+        try:
+            show()
+        except InputError as error:
+            st.error(literal(str(error)))
+        session.keep_link()

@@ -1,0 +1,112 @@
+"""Problems, runs and pictures that visitors share, in caches of bounded size."""
+
+import threading
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from cachetools import LRUCache
+
+from vipcore import wording
+from vipcore.driver import drive
+from vipcore.problem import Problem
+from vipcore.result import Result, Stop
+from vipcore.settings import Settings, choose
+from vipcore.solvers import DEFAULT_SOLVER
+from vipcore.solvers.base import Run
+from vipcore.spec import Spec
+from vipview.app import jobs
+from vipview.scene import Scene
+from vipview.stage import Panel, View, render
+from vipview.stage.panel import digest
+
+T = TypeVar("T")
+
+_SURVEY_SECONDS = 5.0
+
+
+class Shelf:
+    """A cache that threads share, which keeps the latest values up to a total weight."""
+
+    def __init__(self, capacity: int, weight: Callable[[Any], int] = lambda _: 1) -> None:
+        self._values: LRUCache[Hashable, Any] = LRUCache(capacity, getsizeof=weight)
+        self._lock = threading.Lock()
+
+    def get(
+        self,
+        key: Hashable,
+        make: Callable[[], T],
+        worth_keeping: Callable[[T], bool] = lambda _: True,
+    ) -> T:
+        with self._lock:
+            if key in self._values:
+                return self._values[key]
+        value = make()
+        if worth_keeping(value) and self._values.getsizeof(value) <= self._values.maxsize:
+            with self._lock:
+                self._values[key] = value
+        return value
+
+
+def _problem_weight(problem: Problem) -> int:
+    return 30_000 + 1_200 * len(problem.model.graph.nodes)
+
+
+def _result_weight(result: Result) -> int:
+    steps = 2_000 * len(result.steps) + 24 * result.evaluations * result.problem.n
+    return _problem_weight(result.problem) + steps + 100_000
+
+
+# The weights estimate bytes. Their floors also cap the count, so each cache is full within some
+# hundred edits and memory is flat from there.
+_PROBLEMS = Shelf(120_000_000, lambda problem: max(_problem_weight(problem), 1_000_000))
+_RESULTS = Shelf(200_000_000, lambda result: max(_result_weight(result), 1_500_000))
+_PANELS = Shelf(30_000_000, lambda panel: max(len(panel.payload), 300_000))
+FACTS = Shelf(100)  # small values of any page, under keys that start with their own name
+
+
+def key_of(*parts: object) -> str:
+    """A short key for problems, settings and plain values."""
+    return digest(ascii([part.spec if isinstance(part, Problem) else part for part in parts]))
+
+
+def problem_of(spec: Spec) -> Problem:
+    return _PROBLEMS.get(key_of(spec), lambda: Problem.from_spec(spec))
+
+
+def result_of(problem: Problem, settings: Settings, slot: str, label: str = "") -> Result:
+    """A run, with progress and a stop button if it is long."""
+    key = key_of(problem, settings)
+
+    def work(job: jobs.Job) -> Result:
+        def watch(run: Run) -> bool:
+            job.share = run.evaluations / run.budget
+            job.note = (
+                f"{run.evaluations:,} evaluations, {wording.count(len(run.solutions), 'solution')}."
+            )
+            return job.should_stop()
+
+        return _RESULTS.get(key, lambda: drive(problem, settings, watch), is_whole)
+
+    return jobs.run(slot, key, work, label or settings.solver.label)
+
+
+def is_whole(result: Result) -> bool:
+    """Whether the run went to its own end, so that anyone who repeats it gets the same."""
+    return result.outcome.stop not in (Stop.CANCELLED, Stop.TIME)
+
+
+def run_key(result: Result) -> str:
+    return key_of(result.problem, result.settings, result.evaluations, len(result.steps))
+
+
+def survey_of(problem: Problem) -> Result:
+    """The solutions that multistart finds, for any run to be read against."""
+    plain = problem_of(replace(problem.spec, start=(), run={})) if problem.spec.start else problem
+    settings = choose(plain, {"solver": DEFAULT_SOLVER, "max_seconds": _SURVEY_SECONDS})
+    return result_of(plain, settings, "survey", "Looking for all solutions")
+
+
+def panel_of(key: Hashable, scene: Callable[[], Scene], view: View) -> Panel:
+    """The picture of a scene. `key` must tell it from every other scene."""
+    return _PANELS.get((key, view), lambda: render(scene(), view))

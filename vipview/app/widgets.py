@@ -1,0 +1,112 @@
+"""Widgets whose values live in the draft, and text that stays text."""
+
+import re
+from collections.abc import Callable, Mapping, MutableMapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from vipcore.errors import InputError
+from vipcore.options import Option
+
+
+def literal(text: str) -> str:
+    """Markdown that shows exactly this text: no markup, link, emoji or formula."""
+    # Links and emoji are found after escapes are read; an invisible joiner breaks them up.
+    text = re.sub(
+        r":(?=\S)|www(?=\.)|@", "\\g<0>\u2060", " ".join(text.split()), flags=re.IGNORECASE
+    )
+    return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", text)
+
+
+def bound(
+    widget: Callable[..., Any],
+    label: str,
+    value: Any,
+    write: Callable[[Any], object],
+    *,
+    key: str,
+    **settings: Any,
+) -> Any:
+    """A widget that shows `value`, and hands a change to `write` before the page runs again."""
+    # Assigning only on a difference spares what is being typed in the field just now.
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return widget(label, key=key, on_change=lambda: write(st.session_state[key]), **settings)
+
+
+def stored(
+    widget: Callable[..., Any],
+    label: str,
+    store: MutableMapping[str, Any],
+    name: str,
+    default: Any,
+    *,
+    key: str,
+    **settings: Any,
+) -> Any:
+    """A widget for store[name]. A value that does not fit it, as from a link, gives way."""
+    value = store.get(name, default)
+    if not _fits(value, default, settings):
+        value = default
+    return bound(
+        widget, label, value, lambda new: store.__setitem__(name, new), key=key, **settings
+    )
+
+
+def _fits(value: Any, default: Any, settings: Mapping[str, Any]) -> bool:
+    if type(value) is not type(default):
+        return False
+    if isinstance(value, list):
+        within = len(value) <= settings.get("max_selections", len(value))
+        return within and all(item in settings["options"] for item in value)
+    if "options" in settings:
+        return value in settings["options"]
+    return settings.get("min_value", value) <= value <= settings.get("max_value", value)
+
+
+def option_text(value: Any) -> str:
+    """An option's value as it is typed."""
+    if isinstance(value, list | tuple):
+        is_nested = any(isinstance(item, list | tuple) for item in value)
+        return ("; " if is_nested else " ").join(map(option_text, value))
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def option_fields(
+    declared: Mapping[str, Option],
+    store: MutableMapping[str, Any],
+    key: str,
+    names: Sequence[str] | None = None,
+) -> None:
+    """A field for each option, two to a row. An empty field means the default."""
+    names = list(declared if names is None else names)
+    for first in range(0, len(names), 2):
+        for column, name in zip(st.columns(2), names[first : first + 2], strict=False):
+            with column:
+                option_field(name, declared[name], store, f"{key}.{name}")
+
+
+def option_field(name: str, option: Option, store: MutableMapping[str, Any], key: str) -> None:
+    def write(value: Any) -> None:
+        store.pop(name, None)
+        if value not in ("", option.default):
+            store[name] = value
+
+    label = literal(name.replace("_", " ") if len(option.symbol) > 6 else option.symbol)
+    explanation = literal(f"{name}: {option.help} Range: {option.range_text()}.")
+    settings: dict[str, Any] = {"key": key, "help": explanation}
+    if option.kind in ("choice", "switch"):
+        try:
+            value = option.read(store.get(name, option.default), name)
+        except InputError:
+            value = None  # the page names the fault, and any choice here mends it
+        if option.kind == "choice":
+            bound(st.selectbox, label, value, write, options=option.choices, index=None, **settings)
+        else:
+            bound(st.checkbox, label, bool(value), write, **settings)
+        return
+    hint = option.auto or option_text(option.default)
+    bound(st.text_input, label, option_text(store.get(name)), write, placeholder=hint, **settings)

@@ -1,0 +1,99 @@
+"""The command line: start the app, or solve one problem."""
+
+import argparse
+import io
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from vipcore import InputError, Result, load, wording
+from vipcore.driver import drive
+from vipcore.merits import MERITS
+from vipcore.resources import ROOT
+from vipcore.settings import choose
+from vipcore.solvers import SOLVERS
+
+SOLVED, NOT_SOLVED, BAD_INPUT = 0, 1, 2
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="vip-explorer", description="With no command, starts the app on localhost."
+    )
+    parser.add_argument("--port", type=int, metavar="N", help="default: the first free from 8501")
+    parser.add_argument("--address", default="localhost", help="0.0.0.0 serves a whole class")
+    solve = parser.add_subparsers(dest="command").add_parser(
+        "solve",
+        help="solve one problem",
+        epilog="Exit status: 0 solved, 1 not solved, 2 bad input.",
+    )
+    solve.add_argument("problem", metavar="FILE_OR_EXAMPLE")
+    solve.add_argument("--solver", metavar="NAME", help=", ".join(SOLVERS))
+    solve.add_argument("--merit", metavar="NAME", help=", ".join(MERITS))
+    solve.add_argument("--seed", metavar="N")
+    solve.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="OPTION=VALUE",
+        help="an option of the solver or the merit function",
+    )
+    solve.add_argument("--json", action="store_true", help="print the result as JSON")
+    solve.add_argument("--html", metavar="OUT", help="write the animation to this file")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows console may lack θ
+            stream.reconfigure(errors="backslashreplace")
+    chosen = _parser().parse_args(arguments)
+    try:
+        return _solve(chosen) if chosen.command else _serve(chosen.address, chosen.port)
+    except InputError as error:
+        print(f"vip-explorer: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return 130
+
+
+def _serve(address: str, port: int | None) -> int:
+    if port is not None and not 0 < port < 65536:
+        raise InputError("A port is a number from 1 to 65535.", "--port")
+    from streamlit.web.cli import main as streamlit  # slow to import, and `solve` needs none of it
+
+    flags = [f"--server.address={address}", *([f"--server.port={port}"] if port else [])]
+    streamlit(["run", str(ROOT / "app.py"), *flags], prog_name="streamlit")
+    return 0
+
+
+def _solve(chosen: argparse.Namespace) -> int:
+    given = {"solver": chosen.solver, "merit": chosen.merit, "seed": chosen.seed}
+    for assignment in chosen.set:
+        name, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(f"Write OPTION=VALUE, not '{assignment[:60]}'.", "--set")
+        given[name.strip()] = value
+    problem = load(chosen.problem)
+    result = drive(problem, choose(problem, given))
+    print(json.dumps(result.as_json(), allow_nan=False) if chosen.json else _report(result))
+    if chosen.html:
+        from vipview.exports import animation_html
+
+        try:
+            Path(chosen.html).write_text(animation_html(result), encoding="utf-8")
+        except OSError as error:
+            raise InputError(f"Cannot write '{chosen.html}': {error.strerror}.", "--html") from None
+    return SOLVED if result.solutions else NOT_SOLVED
+
+
+def _report(result: Result) -> str:
+    lines = [*result.notices, result.message]
+    for solution in result.solutions:
+        values = zip(result.problem.variables, solution.x, strict=True)
+        where = ", ".join(f"{name} = {wording.number(x, 10)}" for name, x in values)
+        where += " (on a continuum)" * (solution.continuum is not None)
+        lines.append(f"  {where}  [residual {wording.number(solution.residual, 2)}]")
+    cost = wording.count(result.evaluations, "evaluation")
+    return "\n".join([*lines, f"{result.solver.name}: {cost}, {result.seconds:.2g} s"])

@@ -1,0 +1,133 @@
+"""Everything a visitor has typed and chosen, whether or not it makes sense yet."""
+
+import copy
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from vipcore.errors import InputError
+from vipcore.files import example_spec
+from vipcore.formula.model import Model
+from vipcore.formula.names import natural_order
+from vipcore.formula.statements import located
+from vipcore.problem import Problem
+from vipcore.settings import Settings, choose, saved_options
+from vipcore.solvers import DEFAULT_SOLVER, SOLVERS, solver_class
+from vipcore.spec import Spec
+
+FIELDS = ("F", "constraints", "variables", "define", "parameters", "start", "window")
+LABELS = ("name", "description", "source")
+
+
+@dataclass
+class Draft:
+    text: dict[str, str] = field(default_factory=lambda: dict.fromkeys(FIELDS + LABELS, ""))
+    solver: str = DEFAULT_SOLVER
+    seed: Any = 0
+    options: dict[str, dict[str, Any]] = field(default_factory=dict)  # by solver, merit included
+    example: str = ""  # the example that the text came from
+    pages: dict[str, dict[str, Any]] = field(default_factory=dict)  # each page's own choices
+
+    @classmethod
+    def of_example(cls, name: str, run: Mapping[str, Any] | None = None) -> "Draft":
+        """An example, with settings given as the keywords of `solve` over its saved ones."""
+        draft = replace(cls.of_spec(example_spec(name)), example=name)
+        draft.adopt(run or {})
+        return draft
+
+    @classmethod
+    def of_spec(cls, spec: Spec, solver: str = DEFAULT_SOLVER) -> "Draft":
+        windows = (f"{name} = {_numbers(ends)}" for name, ends in spec.window.items())
+        text = {key: "\n".join(getattr(spec, key)) for key in ("F", "constraints", "define")}
+        text |= {key: getattr(spec, key) for key in LABELS}
+        text["variables"] = "" if _can_be_inferred(spec) else ", ".join(spec.variables)
+        text["parameters"] = parameters_text(spec.parameters)
+        text["start"], text["window"] = _numbers(spec.start), "\n".join(windows)
+        chosen = {key.lower(): value for key, value in spec.run.items()}
+        draft = cls(text, solver_class(chosen.get("solver", solver)).name, chosen.get("seed", 0))
+        for name in SOLVERS:
+            saved = saved_options(spec.run, name)
+            seed = saved.pop("seed", draft.seed)
+            draft.seed = seed if name == draft.solver else draft.seed
+            draft.options |= {name: saved} if saved else {}
+        return draft
+
+    def adopt(self, run: Mapping[str, Any], *, alone: bool = False) -> None:
+        """Takes on the keywords of `solve`; `alone` drops that solver's other options."""
+        run = dict(run)
+        self.solver, self.seed = run.pop("solver", self.solver), run.pop("seed", self.seed)
+        self.options[self.solver] = ({} if alone else self.solver_options) | run
+
+    @property
+    def solver_options(self) -> dict[str, Any]:
+        return self.options.setdefault(self.solver, {})
+
+    def page(self, name: str) -> dict[str, Any]:
+        """A page's choices. They travel in links, so they are JSON and may be anything."""
+        return self.pages.setdefault(name, {})
+
+    def copy(self) -> "Draft":
+        return copy.deepcopy(self)
+
+    def spec(self) -> Spec:
+        """The problem alone, without the settings of a run."""
+        tables = {key: assignments(self.text[key], key) for key in ("parameters", "window")}
+        given: dict[str, Any] = {**self.text, **tables}
+        return Spec(**given)
+
+    def settings(self, problem: Problem, solver: str | None = None) -> Settings:
+        solver = solver or self.solver
+        return choose(
+            problem, {**self.options.get(solver, {}), "solver": solver, "seed": self.seed}
+        )
+
+    def run_table(self, problem: Problem) -> dict[str, Any]:
+        """The [run] table of a saved file: this run, and other solvers' options where they hold."""
+        table = self.settings(problem).as_table()
+        for name in sorted(self.options.keys() - {self.solver}):
+            try:
+                whole = self.settings(problem, name).as_table()
+            except InputError:
+                continue
+            if own := {key: whole[key] for key in self.options[name] if key in whole}:
+                table[name] = own
+        return table
+
+
+def parameters_text(parameters: Mapping[str, float]) -> str:
+    return "\n".join(f"{name} = {_numbers([value])}" for name, value in parameters.items())
+
+
+def _numbers(values: Any) -> str:
+    return ", ".join(repr(float(value)).removesuffix(".0") for value in values)
+
+
+def assignments(text: str, section: str) -> dict[str, str]:
+    """Lines 'name = value'; several may share a line."""
+    table: dict[str, str] = {}
+    for number, line in enumerate(text.splitlines(), 1):
+        with located(section, number):
+            for piece in re.split(
+                r"[,;](?=\s{0,9}[^\W\d]\w{0,60}\s{0,9}=)", line.partition("#")[0]
+            ):
+                if not piece.strip():
+                    continue
+                name, *value = re.split(r"=| in |∈", piece, maxsplit=1)
+                if not value:
+                    raise InputError("Write name = value.")
+                if name.strip() in table:
+                    raise InputError(f"'{name.strip()[:60]}' is given twice.")
+                table[name.strip()] = value[0].strip(" ,;")
+    return table
+
+
+def _can_be_inferred(spec: Spec) -> bool:
+    """Whether the list of variables says nothing new. Left blank, it never blocks a new F."""
+    if list(spec.variables) != sorted(spec.variables, key=natural_order) or len(spec.define) > 50:
+        return False
+    try:
+        model = Model(spec.F, spec.constraints, spec.define, (), spec.parameters)
+    except InputError:
+        return False
+    return model.variables == spec.variables

@@ -1,0 +1,130 @@
+"""A run as files to take away. Whatever a user typed stays text in each of them."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from pprint import pformat
+
+from vipcore.analysis.verification import Solution
+from vipcore.files import spec_as_table
+from vipcore.formula.printing import latex_name
+from vipcore.result import Result
+from vipview.player import standalone_html
+from vipview.scenes import scene_of
+from vipview.stage import Panel, View, render
+
+_LATEX_TEXT = {character: "\\" + character for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+}
+
+
+def file_stem(name: str) -> str:
+    return (
+        re.sub(r"[^a-z0-9]+", "-", name.lower().replace("*", "-star"))[:40].strip("-") or "problem"
+    )
+
+
+def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A spreadsheet runs text that starts like a formula, so that gets an apostrophe."""
+    output = io.StringIO()
+    for row in (header, *rows):
+        cells = (f"'{c}" if isinstance(c, str) and re.match(r"\s*[-+=@]", c) else c for c in row)
+        csv.writer(output).writerow(cells)
+    return output.getvalue()
+
+
+def _status(solution: Solution) -> str:
+    certainty = "proved" if solution.proved else "verified"
+    return certainty if solution.continuum is None else f"{certainty}, on a continuum"
+
+
+def solutions_csv(result: Result) -> str:
+    names = result.problem.variables
+    header = [*names, *(f"F_{name}" for name in names), "residual", "status", "active constraints"]
+    rows = []
+    for s in result.solutions:
+        active = "; ".join(f"{label} (multiplier {m:.10g})" for label, m in s.multipliers.items())
+        rows.append([*s.x.tolist(), *s.F.tolist(), s.residual, _status(s), active])
+    return _csv(header, rows)
+
+
+def steps_csv(result: Result) -> str:
+    header = ["step", "evaluations", "merit", *result.problem.variables]
+    rows = (
+        [k, step.evaluations, float(step.value), *step.x.tolist()]
+        for k, step in enumerate(result.steps)
+    )
+    return _csv(header, rows)
+
+
+def _latex_number(value: float, digits: int) -> str:
+    mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
+    return rf"${mantissa} \times 10^{{{int(exponent)}}}$" if exponent else f"${mantissa}$"
+
+
+def solutions_latex(result: Result) -> str:
+    name = "".join(_LATEX_TEXT.get(c, c) for c in " ".join(result.problem.name.split()))
+    header = [f"${latex_name(variable)}$" for variable in result.problem.variables]
+    rows = [
+        [*(_latex_number(x, 6) for x in s.x), _latex_number(s.residual, 2), _status(s)]
+        for s in result.solutions
+    ]
+    first, *body = (
+        "    " + " & ".join(row) + r" \\" for row in ([*header, "residual", "status"], *rows)
+    )
+    return "\n".join(
+        [
+            r"\begin{table}",
+            r"  \centering",
+            rf"  \caption{{Solutions of {name or 'the variational inequality'}}}",
+            rf"  \begin{{tabular}}{{{'r' * (len(header) + 1)}l}}",
+            *(r"    \hline", first, r"    \hline", *body, r"    \hline"),
+            r"  \end{tabular}",
+            "\\end{table}\n",
+        ]
+    )
+
+
+def python_script(result: Result) -> str:
+    """Every value goes in through its repr, so no text can become code."""
+
+    def keywords(values: dict[str, object]) -> str:
+        shown = {key: pformat(value, width=88, sort_dicts=False) for key, value in values.items()}
+        indented = {
+            key: text.replace("\n", "\n" + " " * (5 + len(key))) for key, text in shown.items()
+        }
+        return "".join(f"    {key}={text},\n" for key, text in indented.items())
+
+    keys = {
+        k: v for k, v in spec_as_table(result.problem.spec).items() if k not in ("format", "run")
+    }
+    return (
+        '"""Repeats a run of VIP Explorer."""\n\nimport vipcore\n\n'
+        f"problem = vipcore.Problem(\n{keywords(keys)})\n"
+        f"result = vipcore.solve(\n    problem,\n{keywords(result.settings.as_table())})\n"
+        "for solution in result.solutions:\n    print(solution.x.tolist())\n"
+        "print(result.status)\n"
+    )
+
+
+def animation_html(result: Result, panels: Sequence[Panel] = ()) -> str:
+    """One file that plays offline: the given panels, or else the run in its default view."""
+    spec = result.problem.spec
+    lines = [
+        spec.description,
+        f"F({', '.join(result.problem.variables)}) = ({'; '.join(spec.F)[:400]})",
+        f"S: {'; '.join(spec.constraints)[:400] or 'no constraints'}",
+        result.message,
+        spec.source and f"Source: {spec.source}",
+    ]
+    return standalone_html(
+        panels or render(scene_of(result), View()),
+        f"{spec.name or 'A variational inequality'}: {result.solver.label}",
+        description="\n".join(filter(None, lines)),
+    )
