@@ -43,7 +43,7 @@ class Layer:
     data: Array
     first: Array | int = 0
     last: Array | int = FOREVER
-    ids: Array | None = None  # a point glides to the next frame's point of the same id
+    ids: Array | None = None  # a point glides to the next frame's point of the same id >= 0
     values: Array | None = None  # colours the marks, on a scale titled `values_label`
     values_label: str = ""
     notes: Sequence[str] | None = None  # hover text, a string a mark

@@ -16,12 +16,21 @@ export class Bench {
       const reading = element("output");
       input.dataset.bench = name;
       input.oninput = () => {
-        this.values = { ...this.values, [name]: Number((10 ** input.valueAsNumber).toPrecision(2)) };
+        this.values = {
+          ...this.values,
+          [name]: Number((10 ** input.valueAsNumber).toPrecision(2)),
+        };
         setText(reading, formatNumber(this.values[name]));
         player.reshape();
       };
       input.onchange = () => player.report("bench", player.panes[0], { bench: this.values });
-      const label = element("label", "", element("span", "", symbol, element("sub", "", index)), input, reading);
+      const label = element(
+        "label",
+        "",
+        element("span", "", symbol, element("sub", "", index)),
+        input,
+        reading,
+      );
       label.title = hint;
       return { name, input, reading, label };
     });

@@ -17,7 +17,11 @@ function starCorners(tips, inner, turn, size) {
 function crossCorners(angle) {
   return [0, 1, 2, 3].flatMap((quarter) => {
     const [c, s] = [Math.cos, Math.sin].map((f) => f(angle + (quarter * Math.PI) / 2));
-    const arm = [[0.36, -0.36], [1.15, -0.36], [1.15, 0.36]];
+    const arm = [
+      [0.36, -0.36],
+      [1.15, -0.36],
+      [1.15, 0.36],
+    ];
     return arm.map(([x, y]) => [c * x - s * y, s * x + c * y]);
   });
 }
@@ -160,8 +164,20 @@ export class Brush {
         const top = clamp(frame.y(points[1][1]), -20, frame.height + 20);
         const width = clamp(frame.x(points[1][0]), -20, frame.width + 20) - left;
         const height = clamp(frame.y(points[0][1]), -20, frame.height + 20) - top;
-        if (width + height < (crowded ? 16 : 2 * SMALLEST_BOX)) {
-          const least = crowded ? 1 : Math.max(SMALLEST_BOX, 2.4 * style.width);
+        if (crowded && width + height < 16) {
+          // Whole pixels need no smoothing, which is most of the cost.
+          const [x, y] = [Math.round(left), Math.round(top)];
+          context.globalAlpha = 0.8 * opacity;
+          context.fillRect(
+            x,
+            y,
+            Math.round(left + width) - x || 1,
+            Math.round(top + height) - y || 1,
+          );
+          continue;
+        }
+        if (width + height < 2 * SMALLEST_BOX) {
+          const least = Math.max(SMALLEST_BOX, 2.4 * style.width);
           const [across, down] = [Math.max(width, least), Math.max(height, least)];
           context.globalAlpha = 0.85 * opacity;
           context.fillRect(left + (width - across) / 2, top + (height - down) / 2, across, down);

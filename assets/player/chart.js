@@ -9,7 +9,10 @@ function darkened(json, { styles }) {
   const rgb = new Map([...twins].map((pair) => pair.map((colour) => channels(colour).join(","))));
   return json
     .replace(/"(#[0-9a-f]{6})"/g, (_, colour) => `"${twins.get(colour) ?? colour}"`)
-    .replace(/"rgba\((\d+, ?\d+, ?\d+)/g, (_, three) => `"rgba(${rgb.get(three.replaceAll(" ", "")) ?? three}`);
+    .replace(
+      /"rgba\((\d+, ?\d+, ?\d+)/g,
+      (_, three) => `"rgba(${rgb.get(three.replaceAll(" ", "")) ?? three}`,
+    );
 }
 
 export class Chart {
@@ -36,7 +39,12 @@ export class Chart {
     this.signature = signature;
     const { data, layout } = JSON.parse(look.dark ? darkened(figure, palette) : figure);
     const { width, height, showlegend, ...common } = baseLayout(look, this.node);
-    const axis = { gridcolor: look.grid, zerolinecolor: look.grid, automargin: true, exponentformat: "e" };
+    const axis = {
+      gridcolor: look.grid,
+      zerolinecolor: look.grid,
+      automargin: true,
+      exponentformat: "e",
+    };
     const defaults = {
       ...common,
       xaxis: axis,
@@ -46,11 +54,25 @@ export class Chart {
       hovermode: "closest",
     };
     const config = { ...PLOT_CONFIG, scrollZoom: false };
-    await this.Plotly.react(this.plot, data, { ...layout, width, height, template: { layout: defaults } }, config);
+    await this.Plotly.react(
+      this.plot,
+      data,
+      { ...layout, width, height, template: { layout: defaults } },
+      config,
+    );
     this.plot.removeAllListeners?.("plotly_click");
-    this.plot.on?.("plotly_click", ({ points: [{ curveNumber, pointNumber, x, y, customdata }] }) => {
-      this.send({ trace: curveNumber, index: pointNumber, x, y, customdata: plainArray(customdata) });
-    });
+    this.plot.on?.(
+      "plotly_click",
+      ({ points: [{ curveNumber, pointNumber, x, y, customdata }] }) => {
+        this.send({
+          trace: curveNumber,
+          index: pointNumber,
+          x,
+          y,
+          customdata: plainArray(customdata),
+        });
+      },
+    );
     this.node.dataset.ready = true;
   }
 

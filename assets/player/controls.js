@@ -23,7 +23,8 @@ export class Controls {
     this.player = player;
     this.buttons = {};
     this.playLabel = element("span");
-    const step = (action, hint) => this.button(action, hint, () => player.act(action), icon(action));
+    const step = (action, hint) =>
+      this.button(action, hint, () => player.act(action), icon(action));
     const play = this.button("play", "Play or pause (Space)", () => player.act("play"));
     this.transport = element(
       "div",
@@ -77,9 +78,19 @@ export class Controls {
     );
     const save = (format) => {
       const name = format.toUpperCase();
-      return this.button(format, `Download this frame as ${name}`, () => download(player, format), name);
+      return this.button(
+        format,
+        `Download this frame as ${name}`,
+        () => download(player, format),
+        name,
+      );
     };
-    const home = this.button("home", "Reset the zoom and camera", () => player.resetSight(), "Reset view");
+    const home = this.button(
+      "home",
+      "Reset the zoom and camera",
+      () => player.resetSight(),
+      "Reset view",
+    );
     home.classList.add("vip-home");
     return element("div", "vip-switches", this.fitness, this.modes, pair(save("png"), save("svg")));
   }
@@ -90,9 +101,14 @@ export class Controls {
     this.slider.max = timeline.last;
     this.buttons.event.hidden = !timeline.events.length;
     // Events closer than a few pixels share a tick.
-    const places = new Map(timeline.events.map((e) => [Math.round((150 * e.position) / timeline.last), e]));
+    const places = new Map(
+      timeline.events.map((e) => [Math.round((150 * e.position) / timeline.last), e]),
+    );
     const ticks = [...places.values()].map(({ position, name }) => {
-      const tick = Object.assign(element("span"), { title: name, onclick: () => this.player.seek(position) });
+      const tick = Object.assign(element("span"), {
+        title: name,
+        onclick: () => this.player.seek(position),
+      });
       tick.style.left = `${(100 * position) / timeline.last}%`;
       return tick;
     });

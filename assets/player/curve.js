@@ -14,13 +14,25 @@ export class Curve {
     if (!pane.terrain) return lifted;
     const { picture, terrain, relief } = pane;
     if (this.frame !== frame) {
-      const ends = terrain.masked ? (picture.rings[0] ?? [[NaN], [NaN]]) : [[-Infinity], [Infinity]];
-      const [left, right] = [Math.max(frame.u(0), ends[0]), Math.min(frame.u(frame.width), ends[1])];
+      const ends = terrain.masked
+        ? (picture.rings[0] ?? [[NaN], [NaN]])
+        : [[-Infinity], [Infinity]];
+      const [left, right] = [
+        Math.max(frame.u(0), ends[0]),
+        Math.min(frame.u(frame.width), ends[1]),
+      ];
       this.frame = frame;
       // The grid's own points hold the bottoms of the valleys; the others follow a zoom.
       const nodes = evenlySpaced(picture.low[0], picture.high[0], terrain.columns);
-      const places = [...evenlySpaced(left, right, 400), ...nodes.filter((u) => u > left && u < right)];
-      this.samples = latticeSamples(terrain, places.sort((a, b) => a - b), [0]);
+      const places = [
+        ...evenlySpaced(left, right, 400),
+        ...nodes.filter((u) => u > left && u < right),
+      ];
+      this.samples = latticeSamples(
+        terrain,
+        places.sort((a, b) => a - b),
+        [0],
+      );
     }
     const points = Array.from(this.samples.heights(relief), (h, i) => [this.samples.us[i], h]);
     const beneath = (piece) => ({
@@ -47,11 +59,17 @@ function liftGroup(group, { terrain, relief }) {
     if (group.kind === "graph") return points.map(([u, v]) => [u, terrain?.height(v) ?? NaN]);
     if (group.kind === "boxes") {
       const [low, high] = shade === undefined ? [-4, 4] : [bottom + 0.005, bottom + 0.06];
-      return [[points[0][0], low], [points[1][0], high]];
+      return [
+        [points[0][0], low],
+        [points[1][0], high],
+      ];
     }
     if (group.role === "field") return points.map(([u]) => [u, bottom + 0.095]);
     if (group.kind === "lines" && points.length === 1 && group.marks.kind === "lines") {
-      return [[points[0][0], -4], [points[0][0], 4]];
+      return [
+        [points[0][0], -4],
+        [points[0][0], 4],
+      ];
     }
     return onCurve(points);
   };

@@ -17,12 +17,31 @@ function keyTraces(pane) {
   const { picture, terrain, look, mode } = pane;
   const type = mode === "surface" || mode === "space" ? "scatter3d" : "scatter";
   const valued = picture.marks.find((marks) => marks.ramp);
-  const ramps = [pane.hasSurface && [terrain.ramp, look.landscape], valued && [valued.ramp, look.values]];
+  const ramps = [
+    pane.hasSurface && [terrain.ramp, look.landscape],
+    valued && [valued.ramp, look.values],
+  ];
   const areas = (picture.raster ? look.categories(picture.raster) : []).map((color, i) => {
     const marker = { color, symbol: "square", size: 12 };
-    return { x: [null], y: [null], mode: "markers", marker, name: literal(picture.raster.labels[i]) };
+    return {
+      x: [null],
+      y: [null],
+      mode: "markers",
+      marker,
+      name: literal(picture.raster.labels[i]),
+    };
   });
   return [...ramps.filter(Boolean).map((each, i) => colourBar(...each, i, type)), ...areas];
+}
+
+/** Plotly's legend shows a symbol drawn as a letter as "Aa", so a flat stand-in takes its place. */
+function withStandIn(trace) {
+  if (!trace.meta) return [trace];
+  const { name, showlegend, meta: marker } = trace;
+  return [
+    { ...trace, showlegend: false },
+    { x: [null], y: [null], mode: "markers", marker, name, showlegend },
+  ];
 }
 
 async function sheetOf(pane) {
@@ -37,7 +56,12 @@ async function sheetOf(pane) {
     paper_bgcolor: look.paper,
     showlegend: true,
   });
-  const figure = { data: [...data, ...keyTraces(pane)], layout, config: { typesetMath: false } };
+  if (layout.scene) Object.assign(layout, { xaxis: { visible: false }, yaxis: { visible: false } });
+  const figure = {
+    data: [...data.flatMap(withStandIn), ...keyTraces(pane)],
+    layout,
+    config: { typesetMath: false },
+  };
   return player.Plotly.toImage(figure, { format: "svg", imageDataOnly: true, ...SHEET });
 }
 

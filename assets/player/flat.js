@@ -54,7 +54,7 @@ export class FlatView {
       Object.assign(xaxis, ticks, { title: null, fixedrange: true });
       Object.assign(yaxis, { title: null, tickvals: [] });
     }
-    const left = picture.kind === "parallel" ? 4 : 44 * look.zoom;
+    const left = { parallel: 4, map: 44, curve: 66 }[picture.kind] * look.zoom;
     return {
       ...baseLayout(look, this.node),
       xaxis,
@@ -69,12 +69,10 @@ export class FlatView {
 
   async arrange() {
     const { Plotly } = this.pane.player;
-    await Plotly.react(this.plot, [], this.layout(), { ...PLOT_CONFIG, doubleClick: false });
-    if (!this.listening) {
-      this.plot.on("plotly_relayouting", () => this.zoomed());
-      this.plot.on("plotly_relayout", () => this.zoomed());
-      this.listening = true;
-    }
+    // Not `react`: with equal scales it remembers the first ranges, and widens later ones to suit.
+    await Plotly.newPlot(this.plot, [], this.layout(), { ...PLOT_CONFIG, doubleClick: false });
+    this.plot.on("plotly_relayouting", () => this.zoomed());
+    this.plot.on("plotly_relayout", () => this.zoomed());
     this.measure();
   }
 
@@ -135,7 +133,8 @@ export class FlatView {
 
   tap(event) {
     const place = this.locate(event);
-    if (place) this.pane.tapped(this.pane.picture.kind === "parallel" ? null : place.at, place.found);
+    if (place)
+      this.pane.tapped(this.pane.picture.kind === "parallel" ? null : place.at, place.found);
   }
 
   /** The current frame as a plain Plotly figure, with the marks as vectors. */
@@ -143,7 +142,10 @@ export class FlatView {
     const layout = this.layout();
     const [[x, right], [bottom, y]] = this.frame.ranges;
     const sharper = new Backdrop(element("canvas"));
-    sharper.paint(this.pane, pixelFrame(this.frame.ranges, 3 * this.frame.width, 3 * this.frame.height));
+    sharper.paint(
+      this.pane,
+      pixelFrame(this.frame.ranges, 3 * this.frame.width, 3 * this.frame.height),
+    );
     const source = sharper.canvas.toDataURL();
     const place = { xref: "x", yref: "y", x, y, sizex: right - x, sizey: y - bottom };
     layout.images = [{ source, ...place, sizing: "stretch", layer: "below" }];
@@ -156,7 +158,10 @@ function pixelFrame([[u0, u1], [v0, v1]], width, height) {
   return {
     width,
     height,
-    ranges: [[u0, u1], [v0, v1]],
+    ranges: [
+      [u0, u1],
+      [v0, v1],
+    ],
     x: (u) => ((u - u0) / (u1 - u0)) * width,
     y: (v) => ((v1 - v) / (v1 - v0)) * height,
     u: (x) => u0 + (x / width) * (u1 - u0),

@@ -6,7 +6,13 @@ export function between(from, to, share) {
 }
 
 export function boxRing([[left, bottom], [right, top]]) {
-  return [[left, bottom], [right, bottom], [right, top], [left, top], [left, bottom]];
+  return [
+    [left, bottom],
+    [right, bottom],
+    [right, top],
+    [left, top],
+    [left, bottom],
+  ];
 }
 
 /** The even-odd rule. */

@@ -19,7 +19,7 @@ export function itemOf(marks, index) {
   return marks.items[index];
 }
 
-function itemsOn(marks, frame) {
+export function itemsOn(marks, frame) {
   if (marks.shown?.frame === frame) return marks.shown.items;
   const items = [];
   for (let i = 0; i < marks.coordinates.shape[0]; i++) {
@@ -46,7 +46,7 @@ function gliding(marks, items, { places, blend }) {
   const sources = [places.get(marks), ...places.values()];
   return items.map((item) => {
     const id = marks.ids[item.index];
-    const before = sources.find((source) => source.has(id))?.get(id);
+    const before = id < 0 ? null : sources.find((source) => source.has(id))?.get(id);
     if (before?.length !== item.points.length || !before.every(isPoint)) return item;
     return { ...item, points: item.points.map((point, i) => between(before[i], point, blend)) };
   });
@@ -81,16 +81,18 @@ function ballItem({ centre, off }, radius, note) {
 export function modificationGroups(modifications, dimension) {
   const kind = ["boxes", "polygons", "lines"][dimension - 1];
   const group = (label, role, radius, symbol, other) => {
-    const items = modifications.filter((each) => each[radius] > 0).map((each) => {
-      const numbers = `Radius ${formatNumber(each[radius])}, ${symbol} ${formatNumber(each[other])}`;
-      each[role] ??= ballItem(each, each[radius], `${each.reason}\n${numbers}`.trim());
-      return each[role];
-    });
+    const items = modifications
+      .filter((each) => each[radius] > 0)
+      .map((each) => {
+        const numbers = `Radius ${formatNumber(each[radius])}, ${symbol} ${formatNumber(each[other])}`;
+        each[role] ??= ballItem(each, each[radius], `${each.reason}\n${numbers}`.trim());
+        return each[role];
+      });
     return { label, role, kind, items };
   };
   return [
-    group("Tunnel radius", "tunnel", "rho_t", "ε", "eps_t"),
-    group("Hump radius", "hump", "rho_h", "height", "alpha_h"),
+    group("tunnel radius", "tunnel", "rho_t", "ε", "eps_t"),
+    group("hump radius", "hump", "rho_h", "height", "alpha_h"),
   ].filter((each) => each.items.length);
 }
 

@@ -1,6 +1,12 @@
 // The keyboard goes to the player last pointed at, unless a field or a widget needs the key.
 
-const KEY_ACTIONS = { " ": "play", ArrowLeft: "back", ArrowRight: "forward", Home: "first", End: "last" };
+const KEY_ACTIONS = {
+  " ": "play",
+  ArrowLeft: "back",
+  ArrowRight: "forward",
+  Home: "first",
+  End: "last",
+};
 const TAKES_KEYS =
   "input, textarea, select, [contenteditable], [role=slider], [role=tab], [role=grid], " +
   "[role=listbox], [role=radio], [role=menu], [role=dialog], canvas[tabindex]";

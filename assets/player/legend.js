@@ -6,9 +6,18 @@ import { groupOf, modificationGroups } from "./groups.js";
 const SWATCH = { width: 26, height: 18, x: (u) => u, y: (v) => 18 - v };
 const SWATCH_POINTS = {
   points: [[13, 9]],
-  lines: [[2, 9], [24, 9]],
-  arrows: [[3, 9], [23, 9]],
-  boxes: [[4, 3], [22, 15]],
+  lines: [
+    [2, 9],
+    [24, 9],
+  ],
+  arrows: [
+    [3, 9],
+    [23, 9],
+  ],
+  boxes: [
+    [4, 3],
+    [22, 15],
+  ],
 };
 const SWATCH_KINDS = { path: "lines", graph: "lines", polygons: "boxes" };
 
@@ -45,7 +54,12 @@ export function landscapeRamp({ picture, terrain, look }) {
 
 function layerEntry(group, pane) {
   const { player } = pane;
-  const entry = element("button", "vip-entry", swatch(group, pane.look), element("span", "", group.label));
+  const entry = element(
+    "button",
+    "vip-entry",
+    swatch(group, pane.look),
+    element("span", "", group.label),
+  );
   entry.title = `${group.label}: click to show or hide`;
   entry.ariaPressed = pane.shows(group);
   entry.onclick = () => {
@@ -61,7 +75,10 @@ function categoryEntries({ picture: { raster }, look }) {
   return look.categories(raster).map((colour, i) => {
     const patch = element("span", "vip-patch");
     patch.style.background = colour;
-    return [`area ${raster.labels[i]}`, element("div", "vip-entry", patch, element("span", "", raster.labels[i]))];
+    return [
+      `area ${raster.labels[i]}`,
+      element("div", "vip-entry", patch, element("span", "", raster.labels[i])),
+    ];
   });
 }
 

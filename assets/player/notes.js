@@ -24,7 +24,7 @@ export class Notes {
     const { pane } = this;
     const { frames, charts } = pane.picture;
     this.node.hidden = !frames.length;
-    this.sparks = brief || !frames.length ? [] : charts.map((chart) => new Spark(chart, pane));
+    this.sparks = brief || frames.length < 2 ? [] : charts.map((chart) => new Spark(chart, pane));
     this.tree = !brief && pane.treeMarks ? new TreeView(pane) : null;
     const parts = [...this.sparks, ...(this.tree ? [this.tree] : [])];
     this.charts.replaceChildren(...parts.map((part) => part.node));

@@ -130,7 +130,8 @@ export class Pane {
     const box = this.stage.getBoundingClientRect();
     const [x, y] = [pointer.event.clientX - box.left, pointer.event.clientY - box.top];
     const left = clamp(x + 14, 0, Math.max(box.width - this.tip.offsetWidth, 0));
-    const top = y + 18 + this.tip.offsetHeight > box.height ? y - 12 - this.tip.offsetHeight : y + 18;
+    const top =
+      y + 18 + this.tip.offsetHeight > box.height ? y - 12 - this.tip.offsetHeight : y + 18;
     this.tip.style.transform = `translate(${left}px, ${top}px)`;
   }
 

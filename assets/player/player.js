@@ -1,4 +1,5 @@
 // Up to four pictures on one clock, with their legend, words and controls.
+import { keepAddress } from "./address.js";
 import { Bench } from "./bench.js";
 import { Controls } from "./controls.js";
 import { clamp, element, setText } from "./dom.js";
@@ -8,14 +9,20 @@ import { Look } from "./look.js";
 import { Pane } from "./pane.js";
 import { Timeline } from "./timeline.js";
 
-const URL_MS = 350;
 const GLIDE_MS = 350;
 const RUN_MS = 20_000; // a run plays in about this time, within the limits on a step
 const STEP_MS = [1000 / 30, 900];
 
 /** What the viewer has chosen. It outlives reruns, and even the player's elements. */
 export function newMemory() {
-  return { position: 0, speed: 1, mode: "flat", original: false, shown: new Map(), sights: new Map() };
+  return {
+    position: 0,
+    speed: 1,
+    mode: "flat",
+    original: false,
+    shown: new Map(),
+    sights: new Map(),
+  };
 }
 
 export class Player {
@@ -29,20 +36,32 @@ export class Player {
     this.legend = element("div", "vip-legend");
     this.caption = element("div", "vip-caption");
     this.side = element("div", "vip-side");
-    const parts = [this.grid, this.legend, this.caption, this.side, this.bench.node, this.controls.node];
+    const parts = [
+      this.grid,
+      this.legend,
+      this.caption,
+      this.side,
+      this.bench.node,
+      this.controls.node,
+    ];
     this.node = element("div", "vip-player", ...parts);
     this.node.player = this;
     parent.append(this.node);
     this.observer = new ResizeObserver(() => this.fit());
     this.observer.observe(this.node);
-    this.urlTimer = setInterval(() => this.writeUrl(), URL_MS);
+    this.urlTimer = keepAddress(this);
     listenForKeys(this);
   }
 
   /** Takes the server's data. It is called again on every rerun and change of theme. */
   update({ panels, palette, ...options }, send) {
     const look = new Look(palette, this.node, options.large);
-    const signature = JSON.stringify([panels.map((panel) => panel.digest), options, look.ink, look.paper]);
+    const signature = JSON.stringify([
+      panels.map((panel) => panel.digest),
+      options,
+      look.ink,
+      look.paper,
+    ]);
     Object.assign(this, { send, page: location.pathname });
     if (signature === this.signature) return;
     Object.assign(this, { signature, options, look });
@@ -56,7 +75,10 @@ export class Player {
       this.panes[index] ??= this.addPane(index);
       this.panes[index].load(panel);
     });
-    this.timeline = new Timeline(this.panes.map((pane) => pane.picture), options.clock);
+    this.timeline = new Timeline(
+      this.panes.map((pane) => pane.picture),
+      options.clock,
+    );
     this.recall(panels.map((panel) => panel.run).join() + options.clock);
     this.bench.build(options.bench);
     this.reshape();
@@ -102,12 +124,21 @@ export class Player {
     node.style.setProperty("--height", `${options.height}px`);
     node.classList.toggle("vip-large", !!options.large);
     node.classList.toggle("vip-clickable", !!options.clickable);
-    Object.assign(node.dataset, { theme: this.look.name, panels: panes.length, steps: this.timeline.rows.length });
-    this.fit(true);
+    Object.assign(node.dataset, {
+      theme: this.look.name,
+      panels: panes.length,
+      steps: this.timeline.rows.length,
+    });
+    this.rearrange();
+  }
+
+  rearrange() {
+    this.panes.forEach((pane) => (pane.size = null));
+    this.fit();
   }
 
   /** Chooses a layout for the width there is, and has the panes that changed size redrawn. */
-  fit(all = false) {
+  fit() {
     const { node, panes } = this;
     if (!panes.length || !node.clientWidth) return;
     const width = node.clientWidth / this.look.zoom;
@@ -121,7 +152,7 @@ export class Player {
     node.style.setProperty("--columns", width < 560 ? 1 : twoRows ? 2 : panes.length);
     for (const pane of panes) {
       const size = `${pane.stage.clientWidth} ${pane.stage.clientHeight} ${width}`;
-      if (all || size !== pane.size) this.misplaced.add(pane);
+      if (size !== pane.size) this.misplaced.add(pane);
       pane.size = size;
     }
     if (this.misplaced.size) this.wake();
@@ -146,7 +177,9 @@ export class Player {
         this.stale.add(pane);
       }
       if (this.playing) this.advance(performance.now());
-      const due = this.panes.filter((pane) => !this.misplaced.has(pane) && this.stale.has(pane));
+      // A pane has no size while it is hidden, as on a closed tab.
+      const placed = this.panes.filter((pane) => pane.size && !this.misplaced.has(pane));
+      const due = placed.filter((pane) => this.stale.has(pane));
       this.stale = new Set(due.filter((pane) => pane.draw(performance.now())));
       if (due.length) this.draws += 1;
     } finally {
@@ -203,7 +236,13 @@ export class Player {
       return this.wake();
     }
     const event = timeline.nextEvent(position) ?? timeline.last;
-    const targets = { first: 0, back: position - 1, forward: position + 1, last: timeline.last, event };
+    const targets = {
+      first: 0,
+      back: position - 1,
+      forward: position + 1,
+      last: timeline.last,
+      event,
+    };
     return this.seek(targets[action]);
   }
 
@@ -233,21 +272,11 @@ export class Player {
 
   resetSight() {
     this.memory.sights.clear();
-    this.fit(true);
+    this.rearrange();
   }
 
   report(kind, pane, details = {}) {
     this.send?.({ kind, panel: pane.index, frame: pane.frame, mode: pane.mode, ...details });
-  }
-
-  /** On a timer: Streamlit rewrites the address too, and browsers limit how often it may change. */
-  writeUrl() {
-    if (!this.options?.keepInUrl || !this.node.offsetParent || location.pathname !== this.page) return;
-    const url = new URL(location.href);
-    const wanted = Object.entries({ step: String(this.memory.position), mode: this.panes[0].mode });
-    if (wanted.every(([name, value]) => url.searchParams.get(name) === value)) return;
-    wanted.forEach(([name, value]) => url.searchParams.set(name, value));
-    history.replaceState(history.state, "", url);
   }
 
   destroy() {

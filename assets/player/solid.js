@@ -4,10 +4,10 @@ import { between } from "./geometry.js";
 import { groupsOf } from "./groups.js";
 import { isPoint, rowsOf } from "./picture.js";
 import { PLOT_CONFIG, baseLayout, rampTicks } from "./plot.js";
-import { Surface } from "./surface.js";
+import { Surface, pins } from "./surface.js";
 import { meshTrace, solidTrace } from "./traces.js";
 
-const HOME = { eye: { x: -0.6, y: -1.3, z: 1.05 }, center: { x: 0, y: 0, z: -0.1 } };
+const HOME = { eye: { x: -0.55, y: -1.4, z: 1.2 }, center: { x: 0, y: 0, z: -0.08 } };
 const SPACE_HOME = { eye: { x: 1.6, y: -1.15, z: 0.85 }, center: { x: 0, y: 0, z: -0.12 } };
 const MAX_WIRED = 600; // beyond this many boxes in a layer, the smaller ones become dots
 // One walk along all twelve edges of a box. The bits of a corner choose low or high.
@@ -25,7 +25,7 @@ export class SolidView {
       afterPress(() => {
         this.held = false;
         this.turned();
-        pane.player.invalidate(pane);
+        if (this.behind) pane.player.invalidate(pane);
       });
     };
     this.node.addEventListener("pointerdown", hold, true);
@@ -63,9 +63,9 @@ export class SolidView {
     if (this.surface?.picture !== picture) {
       this.surface = picture.kind === "map" ? new Surface(picture, terrain) : null;
     }
-    await this.draw();
     if (this.listening) return;
     this.listening = true;
+    await this.pane.player.Plotly.newPlot(this.plot, [], {}, solidConfig());
     this.plot.on("plotly_relayout", () => this.turned());
     this.plot.on("plotly_relayouting", () => this.turned());
     this.plot.on("plotly_unhover", () => this.held || (this.pointed = null));
@@ -87,28 +87,44 @@ export class SolidView {
     if (this.surface) {
       data.push(this.surface.trace(relief, look));
       groups = groups.filter((group) => !group.backdrop).map((group) => this.surface.lift(group));
+      groups.push(...groups.flatMap(pins));
     } else if (picture.faces) {
       const [count, corners] = picture.faces.shape;
-      const faces = Array.from({ length: count }, (_, i) => rowsOf(picture.faces, i * corners, corners));
+      const faces = Array.from({ length: count }, (_, i) =>
+        rowsOf(picture.faces, i * corners, corners),
+      );
       data.push(meshTrace(faces, look.style("curve").colour, 0.14));
     }
     const spans = [0, 1, 2].map((i) => picture.high[i] - picture.low[i] || 2);
     for (const group of groups) {
       if (group.kind === "polygons") {
         const { colour, fill } = look.style(group.role);
-        data.push(meshTrace(group.items.map((item) => item.points), colour, fill));
+        data.push(
+          meshTrace(
+            group.items.map((item) => item.points),
+            colour,
+            fill,
+          ),
+        );
       }
-      const items = group.items.map((item) => ({ ...item, points: wire(group.kind, item.points, spans) }));
+      const items = group.items.map((item) => ({
+        ...item,
+        points: wire(group.kind, item.points, spans),
+      }));
       data.push(solidTrace({ ...group, items }, look));
     }
     return { data, layout: this.layout() };
   }
 
   draw() {
+    this.behind = this.held;
     if (this.held) return null;
-    const config = { ...PLOT_CONFIG, plotGlPixelRatio: Math.max(window.devicePixelRatio, 1.5) };
-    return this.pane.player.Plotly.react(this.plot, { ...this.figure(), config });
+    return this.pane.player.Plotly.react(this.plot, { ...this.figure(), config: solidConfig() });
   }
+}
+
+function solidConfig() {
+  return { ...PLOT_CONFIG, plotGlPixelRatio: Math.max(window.devicePixelRatio, 1.5) };
 }
 
 function thinBoxes(group) {
@@ -138,6 +154,7 @@ function wire(kind, points, spans) {
   const level = Math.hypot(along[0], along[1]);
   const side = level > 0.1 ? [-along[1] / level, along[0] / level, 0] : [1, 0, 0];
   const head = Math.min(0.035, 0.35 * whole);
-  const barb = (sign) => tip.map((x, i) => x + head * spans[i] * (0.45 * sign * side[i] - along[i]));
+  const barb = (sign) =>
+    tip.map((x, i) => x + head * spans[i] * (0.45 * sign * side[i] - along[i]));
   return [...shaft, barb(1), tip, barb(-1)];
 }

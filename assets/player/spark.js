@@ -17,7 +17,9 @@ export class Spark {
     this.series = chart.series.map(({ label, values }, i) => {
       const { colour } = pane.look.style(`series-${i % 8}`);
       const dashes = SPARK_DASHES[i % SPARK_DASHES.length];
-      lines.append(svgElement("path", { d: this.path(values), stroke: colour, "stroke-dasharray": dashes }));
+      lines.append(
+        svgElement("path", { d: this.path(values), stroke: colour, "stroke-dasharray": dashes }),
+      );
       const [dot, reading] = [element("div", "vip-dot"), element("span", "vip-reading")];
       dot.style.background = reading.style.color = colour;
       area.append(dot);
@@ -62,7 +64,9 @@ export class Spark {
 function sparkScale({ series, log }) {
   const all = series.flatMap(({ values }) => [...values]);
   const usable = all.filter((value) => Number.isFinite(value) && (!log || value > 0));
-  const [low, high] = [Math.min, Math.max].map((f) => (usable.length ? usable.reduce((a, b) => f(a, b)) : NaN));
+  const [low, high] = [Math.min, Math.max].map((f) =>
+    usable.length ? usable.reduce((a, b) => f(a, b)) : NaN,
+  );
   const scaled = (value) => (log ? Math.log(Math.max(value, low)) : value);
   const span = scaled(high) - scaled(low);
   const place = (value) => {

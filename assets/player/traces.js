@@ -59,7 +59,11 @@ export function solidTrace(group, look) {
   const isPoints = group.kind === "points";
   const [points, colours, notes] = [[], [], []];
   for (const item of group.items) {
-    const colour = faded(look.colourOf(item, style), group.backdrop ? 0.65 : item.opacity, look.paper);
+    const colour = faded(
+      look.colourOf(item, style),
+      group.backdrop ? 0.65 : item.opacity,
+      look.paper,
+    );
     const note = literal(describeItem(group, item)).replaceAll("\n", "<br>");
     for (const point of isPoints ? item.points : [...item.points, []]) {
       points.push(point);
@@ -81,11 +85,21 @@ export function solidTrace(group, look) {
   }
   const glyph = GLYPHS[style.symbol];
   if (glyph) {
-    const textfont = { color, size: 1.35 * style.size };
-    return { ...trace, mode: "text", text: glyph, textposition: "middle center", textfont };
+    // A letter has no rim, so a symbol that relies on a dark one is darkened instead.
+    const needsRim = !look.dark && style.rim !== look.paper;
+    const textfont = {
+      color: needsRim ? faded(style.colour, 0.78, style.rim) : color,
+      size: 1.35 * style.size,
+    };
+    const meta = { color: style.colour, symbol: style.symbol, size: 12 }; // for a download's legend
+    return { ...trace, mode: "text", text: glyph, textposition: "middle center", textfont, meta };
   }
   const line = { color: style.open ? color : style.rim, width: style.open ? 3 : 1 };
-  return { ...trace, mode: "markers", marker: { color, line, size: 0.55 * style.size, symbol: style.symbol } };
+  return {
+    ...trace,
+    mode: "markers",
+    marker: { color, line, size: 0.55 * style.size, symbol: style.symbol },
+  };
 }
 
 /** Convex polygons in space as one translucent mesh. */

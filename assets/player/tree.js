@@ -1,6 +1,6 @@
 // The search tree. Node i is box i of its layer, and pointing at either lights up both.
 import { element, freshContext } from "./dom.js";
-import { itemOf } from "./groups.js";
+import { itemsOn } from "./groups.js";
 import { withAlpha } from "./look.js";
 import { entryOf } from "./picture.js";
 
@@ -94,15 +94,13 @@ export class TreeView {
     this.grow(frame);
     const context = freshContext(this.nodes, this.width, this.height);
     const [style, size] = [look.style(this.marks.style), this.parents.length > 500 ? 2 : 5];
-    const open = [...this.parents.keys()].filter((node) => {
-      return entryOf(this.marks.first, node) <= frame && frame <= entryOf(this.marks.last, node);
-    });
-    const colourOf = (node) => look.colourOf(itemOf(this.marks, node), style);
-    for (const [colour, nodes] of Map.groupBy(open, colourOf)) {
-      context.fillStyle = colour;
-      for (const node of nodes) {
-        context.fillRect(Math.round(this.x(node) - size / 2), Math.round(this.y(node) - size / 2), size, size);
-      }
+    // In a large tree most open nodes share a pixel with another, and one of them will do.
+    const spot = ({ index }) => Math.round(this.x(index)) * 4096 + Math.round(this.y(index));
+    for (const item of new Map(
+      itemsOn(this.marks, frame).map((each) => [spot(each), each]),
+    ).values()) {
+      context.fillStyle = look.colourOf(item, style);
+      context.fillRect(this.x(item.index) - size / 2, this.y(item.index) - size / 2, size, size);
     }
     if (highlight === null) return;
     context.strokeStyle = look.style("linked").colour;

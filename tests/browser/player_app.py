@@ -25,7 +25,11 @@ st.sidebar.button("Rerun")
 if "chart" in query:
     cells = go.Heatmap(z=[[1, 2, 3], [4, 5, 6]], x=[10, 20, 30], y=["a", "b"])
     line = go.Scatter(x=[1, 2, 3], y=[4, 6, 5], customdata=[7, 8, 9], line_color=SERIES[0])
-    event = player.chart(go.Figure(cells if query["chart"] == "cells" else line), key="chart")
+    front, back = st.tabs(["Chart", "Player"])
+    with front:
+        event = player.chart(go.Figure(cells if query["chart"] == "cells" else line), key="chart")
+    with back:
+        player.show(panel("walk", problem, "auto"), key="behind")
 else:
     options = {name: int(query[name]) for name in ("steps", "count") if name in query}
     variants = [{"length": float(length)} for length in query.get_all("length")] or [options]

@@ -130,12 +130,14 @@ def test_the_bench_reshapes_at_once_and_reports_on_release(page, app):
     assert bench["rho_h"] > 1 and bench["rho_t"] == 0.5
 
 
-def test_a_chart_returns_the_cell_clicked(page, app):
+def test_a_chart_returns_its_cell_and_a_player_waits_on_a_closed_tab(page, app):
     page.goto(f"{app}?chart=cells")
     box = page.locator(".vip-chart[data-ready] .nsewdrag").bounding_box()
     page.mouse.click(box["x"] + 0.85 * box["width"], box["y"] + 0.2 * box["height"], delay=100)
     event = received(page, "trace")["event"]
     assert (event["index"], event["x"], event["y"]) == ([1, 2], 30, "b")
+    page.get_by_role("tab", name="Player").click()
+    expect(page.locator(".vip-step")).to_have_text("Step 12 of 12")
 
 
 def test_an_exported_run_plays_offline_and_saves_its_frame(page, offline):
@@ -206,6 +208,14 @@ def test_the_browser_draws_the_fitness_that_python_computes(page, offline):
     page.mouse.move(*harness.pixel_of(page, *(plane.lattice(21)[215] - [0.1, 0])))
     expect(page.locator(".vip-tip")).to_contain_text("A trap")
 
+    half_way = """({ player: { panes: [pane] } }) => {
+      pane.goTo(2, 1000);
+      pane.draw(pane.glide.began + 500);
+      return pane.view.groups.at(-1).items.map((item) => item.points[0]);
+    }"""
+    members = plane.to_plane(scene.layers[0].data).reshape(3, 4, 2)
+    assert page.locator(".vip-player").evaluate(half_way) == pytest.approx(members[1:].mean(axis=0))
+
 
 def test_panels_share_zoom_and_a_clock_of_evaluations(page, offline):
     problem = problem_named("waves")
@@ -217,6 +227,8 @@ def test_panels_share_zoom_and_a_clock_of_evaluations(page, offline):
     harness.drag(page, harness.pixel_of(page, 0, 0, 1), harness.pixel_of(page, 1, 1, 1))
     assert shown_ranges(page, 1)[1] == pytest.approx([0, 1], abs=0.05)
     assert np.ravel(shown_ranges(page, 0)) == pytest.approx(np.ravel(shown_ranges(page, 1)))
+    press(page, "home")
+    assert np.transpose(shown_ranges(page, 1)) == pytest.approx(np.array(plane_of(quick).extent))
 
 
 def test_the_tree_and_its_boxes_are_linked(page, offline):

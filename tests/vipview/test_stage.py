@@ -100,12 +100,12 @@ def test_curved_sets_are_round():
 
 def test_an_unbounded_set_has_no_boundary_where_it_goes_on():
     picture = compose(Scene(problem_named("quadrant")), View())
-    line = marks_named(picture, "Boundary of S").coordinates[0]
+    line = marks_named(picture, "boundary of S").coordinates[0]
     middles = (line[1:] + line[:-1]) / 2
     assert np.abs(middles[np.isfinite(middles[:, 0])]).min(axis=1) == pytest.approx(
         [0, 0], abs=1e-6
     )
-    assert "Boundary of S" not in [
+    assert "boundary of S" not in [
         m.label for m in compose(Scene(problem_named("free")), View()).marks
     ]
 
@@ -201,7 +201,7 @@ def test_a_slow_landscape_gets_a_coarser_grid(monkeypatch):
 
 def test_the_field_points_along_minus_f():
     problem = problem_named("rotation")
-    arrows = marks_named(compose(Scene(problem), View()), "Field −F").coordinates
+    arrows = marks_named(compose(Scene(problem), View()), "field −F").coordinates
     steps, values = arrows[:, 1] - arrows[:, 0], problem.evaluate(arrows.mean(axis=1))
     lengths = np.linalg.norm(steps, axis=1) * np.linalg.norm(values, axis=1)
     assert (steps * values).sum(axis=1) == pytest.approx(-lengths)

@@ -18,16 +18,19 @@ _FOLDER = ASSETS / "player"
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./[\w-]+\.js";\n', re.MULTILINE)
 
 
+def _sources(pattern: str) -> list[str]:
+    return [path.read_text(encoding="utf-8") for path in sorted(_FOLDER.glob(pattern))]
+
+
 @cache
 def script() -> str:
     """All the modules as one. They share a scope, so their top-level names must differ."""
-    modules = (path.read_text(encoding="utf-8") for path in sorted(_FOLDER.glob("*.js")))
-    return "\n".join(_IMPORT.sub("", module) for module in modules)
+    return "\n".join(_IMPORT.sub("", module) for module in _sources("*.js"))
 
 
 @cache
 def styles() -> str:
-    return (_FOLDER / "player.css").read_text(encoding="utf-8")
+    return "\n".join(_sources("*.css"))
 
 
 def player_data(panels: Panel | Sequence[Panel], **options: Any) -> dict[str, Any]:

@@ -75,7 +75,7 @@ def _interval(problem: Problem, plane: Plane, curved: bool) -> Outline:
         return Outline(joined([], 1), remark=_MISSED)
     ends = np.array([members.min(axis=0), members.max(axis=0)])
     real = ends[(ends > low) & (ends < high)].reshape(-1, 1, 1)
-    return Outline(ends, marks=[Marks("Ends of S", "set", "lines", real, backdrop=True)])
+    return Outline(ends, marks=[Marks("ends of S", "set", "lines", real, backdrop=True)])
 
 
 def _polygon(problem: Problem, plane: Plane) -> Outline:
@@ -116,7 +116,7 @@ def _boundary(rings: list[Array], low: Array, high: Array) -> list[Marks]:
         on_frame = np.abs(np.hstack([ring - low, ring - high])) < 1e-9 * np.tile(high - low, 2)
         breaks = np.flatnonzero((on_frame[:-1] & on_frame[1:]).any(axis=1)) + 1
         pieces += [piece for piece in np.split(ring, breaks) if len(piece) > 1]
-    return [Marks("Boundary of S", "set", "lines", joined(pieces, 2)[None])] if pieces else []
+    return [Marks("boundary of S", "set", "lines", joined(pieces, 2)[None])] if pieces else []
 
 
 def _polytope(problem: Problem, plane: Plane) -> Outline:
@@ -129,7 +129,7 @@ def _polytope(problem: Problem, plane: Plane) -> Outline:
     remark = "S goes on beyond the frame." if len(real) < len(polygons) else ""
     if not len(real):
         return Outline(remark=remark)
-    edges = Marks("Boundary of S", "set", "lines", joined(closed(real), 3)[None])
+    edges = Marks("boundary of S", "set", "lines", joined(closed(real), 3)[None])
     return Outline(faces=real, marks=[edges], remark=remark)
 
 

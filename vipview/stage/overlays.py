@@ -36,7 +36,7 @@ def field_marks(scene: Scene, plane: Plane) -> list[Marks]:
     halves = directions * (lengths / row_norm(directions) / 2)[:, None] * cell
     arrows = np.stack([centres - halves, centres + halves], axis=1)
     hidden = scene.raster is not None
-    return [Marks("Field −F", "field", "arrows", arrows, hidden=hidden, backdrop=True)]
+    return [Marks("field −F", "field", "arrows", arrows, hidden=hidden, backdrop=True)]
 
 
 def level_marks(level: Level, plane: Plane) -> Marks:

@@ -15,7 +15,7 @@ MAX_LABELLED = 16  # with more axes than this, their end values would overlap
 
 def parallel_picture(scene: Scene) -> Picture:
     names, n = list(scene.problem.variables), scene.problem.n
-    low, high = widen(*window_of(scene), points_in_sight(scene))
+    low, high = _ranges(scene)
     axes = np.array([[[i, 0], [i, 1]] for i in range(n)], dtype=float)
     marks = marks_of(scene, partial(_place, low=low, high=high))
     point_layers = {layer.label for layer in scene.layers if layer.shape != "path"}
@@ -41,6 +41,18 @@ def parallel_picture(scene: Scene) -> Picture:
         caption="Each line is a point, and each band a box. Every axis has its own range.",
         labels=labels,
     )
+
+
+def _ranges(scene: Scene) -> tuple[Array, Array]:
+    """The part of the window that the points use, or all of it if boxes divide it."""
+    low, high = widen(*window_of(scene), points_in_sight(scene))
+    dots = [x.data.reshape(-1, len(low)) for x in scene.layers if x.shape in ("points", "path")]
+    points = np.vstack([np.empty((0, len(low))), *dots])
+    points = np.clip(points[np.isfinite(points).all(axis=1)], low, high)
+    if not len(points) or any(layer.shape == "boxes" for layer in scene.layers):
+        return low, high
+    spare = 0.05 * (high - low)
+    return np.maximum(points.min(axis=0) - spare, low), np.minimum(points.max(axis=0) + spare, high)
 
 
 def _place(layer: Layer, low: Array, high: Array) -> Placed | None:

@@ -16,6 +16,7 @@ Trace = dict[str, Any]
 
 # One walk along all the edges of a box. The bits of a corner choose low or high.
 _WALKS = {2: [0, 1, 3, 2, 0], 3: [0, 1, 3, 2, 0, 4, 5, 1, 5, 7, 3, 7, 6, 2, 6, 4]}
+_DRAPED = 16  # pieces of an edge that is laid on a surface
 _SYMBOLS_IN_SPACE = ("circle", "square", "diamond", "cross", "x")
 
 
@@ -84,6 +85,13 @@ def _polylines(marks: Marks, shapes: Array, picture: Picture, heights: Array | N
         shapes = closed(shapes)
     if d > 1 and heights is None:
         return shapes
+    if d == 2 and 1 < shapes.shape[1] < _DRAPED:
+        # Long straight edges would cut through the surface, so they get corners along the way.
+        shares = np.linspace(0, 1, _DRAPED, endpoint=False)[:, None]
+        along = shapes[:, :-1, None] + shares * np.diff(shapes, axis=1)[:, :, None]
+        along[:, :, 0] = shapes[:, :-1]
+        along = along.reshape(len(shapes), _DRAPED * (shapes.shape[1] - 1), 2)
+        shapes = np.concatenate([along, shapes[:, -1:]], axis=1)
     lifted = np.full(shapes.shape[:2], -0.05 if marks.backdrop else 0.0)
     if heights is not None and not marks.backdrop:
         shares = np.nan_to_num((shapes - picture.low) / np.subtract(picture.high, picture.low))
