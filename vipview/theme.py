@@ -56,7 +56,7 @@ STYLES: dict[str, Style] = {
     "trial": Style(*_VIOLET, "diamond", 13, 2, "dash"),
     "rejected": Style(*_PINK, "x", 12, 1.6, "dot"),
     "accepted": Style(*_GREEN, "triangle-up", 13, 3),
-    "region": Style(*_ORANGE, "square", 11, 2.5, fill=0.13),
+    "region": Style(*_ORANGE, "square", 11, 2.5, fill=0.06),
     "gradient": Style(*_BLUE, "triangle-down", 12, 2.6),
     "projection": Style(*_GREEN, "hexagon", 11, 2.2, "dash"),
     # Populations.

@@ -52,6 +52,17 @@ function gliding(marks, items, { places, blend }) {
   });
 }
 
+/** A path's newest link grows with the point that glides along it. */
+function growing(marks, items, { from, blend }) {
+  const [previous, newest] = items.slice(-2);
+  if (!newest || entryOf(marks.first, newest.index) !== from + 1) return items;
+  if (entryOf(marks.first, previous.index) > from) return items;
+  return items.with(-1, {
+    ...newest,
+    points: [between(previous.points[0], newest.points[0], blend)],
+  });
+}
+
 function pathGroups(group) {
   const { items, marks } = group;
   const joined = [{ points: items.map((item) => item.points[0]), opacity: 1 }];
@@ -108,6 +119,7 @@ export function groupsOf(pane) {
     let items = itemsOn(marks, frame);
     if (!items.length) continue;
     if (marks.ids && glide.blend < 1) items = gliding(marks, items, glide);
+    else if (marks.kind === "path" && glide.blend < 1) items = growing(marks, items, glide);
     const group = groupOf(marks, items);
     groups.push(...(marks.kind === "path" ? pathGroups(group) : [group]));
   }

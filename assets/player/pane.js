@@ -77,7 +77,13 @@ export class Pane {
     const now = performance.now();
     const glides = duration > 0 && this.frame !== null && frame !== this.frame;
     const places = glides ? placesOn(this.picture, this.frame) : new Map();
-    this.glide = { places, began: now, duration: places.size ? duration : 0, blend: 1 };
+    this.glide = {
+      from: this.frame,
+      places,
+      began: now,
+      duration: places.size ? duration : 0,
+      blend: 1,
+    };
     this.frame = frame;
 
     const count = this.picture.frames[frame]?.modifications ?? Infinity;

@@ -34,9 +34,11 @@ export class Terrain {
   /** The unmodified value at a point of the plane. NaN where there is none. */
   merit(u, v) {
     const { values, rows, columns, low, high } = this;
-    const x = ((u - low[0]) / (high[0] - low[0])) * (columns - 1);
-    const y = rows > 1 ? ((v - low[1]) / (high[1] - low[1])) * (rows - 1) : 0;
-    if (!(x > -1e-6 && x < columns - 1 + 1e-6 && y > -1e-6 && y < rows - 1 + 1e-6)) return NaN;
+    const across = (u - low[0]) / (high[0] - low[0]);
+    const upwards = rows > 1 ? (v - low[1]) / (high[1] - low[1]) : 0;
+    // The last cells of pixels overhang the grid a little, and take the value at its edge.
+    if (!(Math.abs(across - 0.5) < 0.52 && Math.abs(upwards - 0.5) < 0.52)) return NaN;
+    const [x, y] = [clamp(across, 0, 1) * (columns - 1), clamp(upwards, 0, 1) * (rows - 1)];
     const column = clamp(Math.floor(x), 0, columns - 2);
     const row = clamp(Math.floor(y), 0, Math.max(rows - 2, 0));
     const [s, t, at] = [x - column, y - row, row * columns + column];
