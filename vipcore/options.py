@@ -60,6 +60,16 @@ class Option:
         return word
 
 
+def as_typed(value: Any) -> str:
+    """An option's value as it is typed."""
+    if isinstance(value, list | tuple):
+        is_nested = any(isinstance(item, list | tuple) for item in value)
+        return ("; " if is_nested else " ").join(map(as_typed, value))
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
 def _short(value: Any) -> str:
     is_small = isinstance(value, int | np.integer | np.bool_) and abs(int(value)) < 1000
     return str(value) if is_small else "?"

@@ -104,7 +104,9 @@ def _text(value: object, place: str) -> str:
 
 def _lines(value: object, place: str) -> tuple[str, ...]:
     items = value if isinstance(value, list | tuple) else [] if value is None else [value]
-    return tuple(line for item in items for line in _text(item, place).splitlines() or [""])
+    # Blank lines stay, so that messages count lines as the editor does.
+    lines = tuple(line for item in items for line in _text(item, place).splitlines() or [""])
+    return lines if any(lines) else ()
 
 
 def _names(value: object) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 import argparse
 import io
 import json
+import socket
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -64,6 +65,9 @@ def _serve(address: str, port: int | None) -> int:
     from streamlit.web.cli import main as streamlit  # slow to import, and `solve` needs none of it
 
     flags = [f"--server.address={address}", *([f"--server.port={port}"] if port else [])]
+    if address in ("0.0.0.0", "::"):
+        # Without a name to print, Streamlit asks an outside service for this machine's address.
+        flags.append(f"--browser.serverAddress={socket.gethostname()}")
     streamlit(["run", str(ROOT / "app.py"), *flags], prog_name="streamlit")
     return 0
 

@@ -133,8 +133,10 @@ def _judge(
     )
     doubtful = np.asarray(blurred.any(axis=1) & np.isfinite(values).all(axis=1))
     if doubtful.any():
+        # 80 digits round too, unless there are only sums and products of short decimals.
+        noise = np.where(errors > 1e-270, 1e-58 * errors, 0.0) * problem.function.is_inexact
         values[doubtful], allowance[doubtful] = _values_and_allowance(
-            _Precise(problem), points[doubtful], True
+            _Precise(problem), points[doubtful], noise[doubtful]
         )
     nudges, normals, excess = (
         _nudges(problem, points),
@@ -168,7 +170,7 @@ def _judge(
 
 
 def _values_and_allowance(
-    problem: Inequality, points: Array, precise: bool = False
+    problem: Inequality, points: Array, noise: Array | None = None
 ) -> tuple[Array, Array]:
     """F, and how much each component changes when x is nudged; NaN if that cannot be told."""
     count, n = points.shape
@@ -180,9 +182,8 @@ def _values_and_allowance(
     secants = np.nan_to_num(np.fmax(changes[:, :n], changes[:, n:])).mT / _SECANT
     tangents = np.abs(np.nan_to_num(problem.jacobian(points))) * nudges[:, None, :]
     allowance = np.minimum(secants, tangents).sum(axis=2)
-    if precise:
-        # As tanh(x) - 1 far out: it has a slope, and yet 80 digits show no value.
-        allowance[(values == 0) & ~secants.any(axis=2) & tangents.any(axis=2)] = np.nan
+    if noise is not None:  # far out, tanh(x) - 1 is 0 to any number of digits that is asked for
+        allowance[np.maximum(np.abs(values), _SECANT * secants.max(axis=2)) < noise] = np.nan
     return values, allowance
 
 

@@ -39,5 +39,14 @@ class VectorFunction:
         return self.derivative.derivative(points).reshape(shape)
 
     @cached_property
+    def is_inexact(self) -> bool:
+        """Whether it is more than a piecewise polynomial."""
+        return not all(
+            stage.op in ("sum", "mul", "abs", "min", "max")
+            or (stage.op == "pow" and stage.exponent > 0 and stage.exponent.denominator == 1)
+            for stage in self.program.stages
+        )
+
+    @cached_property
     def has_kinks(self) -> bool:
         return any(stage.op in ("abs", "min", "max") for stage in self.program.stages)

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from vipcore.errors import InputError
-from vipcore.options import Option
+from vipcore.options import Option, as_typed
 
 
 def literal(text: str) -> str:
@@ -65,16 +65,6 @@ def _fits(value: Any, default: Any, settings: Mapping[str, Any]) -> bool:
     return settings.get("min_value", value) <= value <= settings.get("max_value", value)
 
 
-def option_text(value: Any) -> str:
-    """An option's value as it is typed."""
-    if isinstance(value, list | tuple):
-        is_nested = any(isinstance(item, list | tuple) for item in value)
-        return ("; " if is_nested else " ").join(map(option_text, value))
-    if isinstance(value, bool):
-        return str(value).lower()
-    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
-
-
 def option_fields(
     declared: Mapping[str, Option],
     store: MutableMapping[str, Any],
@@ -108,5 +98,8 @@ def option_field(name: str, option: Option, store: MutableMapping[str, Any], key
         else:
             bound(st.checkbox, label, bool(value), write, **settings)
         return
-    hint = option.auto or option_text(option.default)
-    bound(st.text_input, label, option_text(store.get(name)), write, placeholder=hint, **settings)
+    hint = option.auto or as_typed(option.default)
+    bound(st.text_input, label, as_typed(store.get(name)), write, placeholder=hint, **settings)
+
+
+option_text = as_typed

@@ -1,0 +1,66 @@
+"""The manual is run: its Python, its problem files and its commands."""
+
+import re
+import shlex
+
+import pytest
+
+from vipcore import Problem, limits, solve
+from vipcore.files import read_spec
+from vipcore.resources import ROOT
+from vipcore.solvers import SOLVERS
+from vipview.cli import main
+from vipview.reference import with_tables
+
+PAGES = {
+    str(p.relative_to(ROOT)): p
+    for p in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+}
+
+
+def text_of(page):
+    return PAGES[page].read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if "```" in text_of(page)])
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for text in blocks(page, "toml"):
+        if named := re.match(r"# (\w+\.toml)\n", text):
+            (tmp_path / named[1]).write_text(text, encoding="utf-8")
+            assert solve(Problem.from_spec(read_spec(text))).status == "solved"
+    namespace = {"__name__": __name__}
+    for code in blocks(page, "python"):
+        exec(code, namespace)
+    for line in "".join(blocks(page, "sh")).splitlines():
+        if line.startswith("vip-explorer solve"):
+            assert main(shlex.split(line, comments=True)[1:]) in (0, 1), line
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere_and_option_tables_are_current(page):
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", text_of(page)):
+        assert (PAGES[page].parent / target).exists(), target
+    assert with_tables(text_of(page)) == text_of(page), "run `make docs`"
+
+
+def test_every_solver_has_its_options_listed():
+    listed = re.findall(r"<!-- options ([\w-]+) -->", "".join(map(text_of, PAGES)))
+    assert sorted(listed) == sorted([*SOLVERS, "merit"])
+
+
+def test_the_limits_are_stated():
+    for name in (
+        "VARIABLES",
+        "CONSTRAINTS",
+        "DEFINITIONS",
+        "NESTING",
+        "EXPONENT",
+        "EVALUATIONS",
+        "RECORDED_STEPS",
+    ):
+        assert f"| {getattr(limits, name):,}" in text_of("docs/limits.md"), name

@@ -1,0 +1,88 @@
+import json
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from vipcore.resources import ROOT
+from vipview.cli import main
+
+
+def run(capsys, *arguments):
+    status = main(list(map(str, arguments)))
+    return status, *capsys.readouterr()
+
+
+def test_json_has_the_promised_keys(capsys):
+    status, out, _ = run(capsys, "solve", "kojshin", "--json")
+    answer = json.loads(out, parse_constant=pytest.fail)
+    assert (status, answer["status"], answer["complete"]) == (0, "solved", False)
+    assert answer.keys() >= {"message", "evaluations", "seconds"}
+    assert sorted(s["x"][2] for s in answer["solutions"]) == pytest.approx([0, 3])
+    assert max(s["residual"] for s in answer["solutions"]) < 1e-12
+
+
+def test_flags_reach_the_run(capsys):
+    flags = [
+        "--solver",
+        "rjn",
+        "--merit",
+        "d-gap",
+        "--seed",
+        3,
+        "--set",
+        "a=0.5",
+        "--set",
+        "max_iterations=1",
+    ]
+    status, out, _ = run(capsys, "solve", "himmelblau", *flags, "--json")
+    answer = json.loads(out)
+    assert (status, answer["status"], answer["merit"], answer["seed"]) == (
+        1,
+        "not_found",
+        "d-gap",
+        3,
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["solve", "nowhere.toml"], "no file or example"),
+        (["solve", "waves", "--solver", "hae"], "Did you mean 'hea'"),
+        (["solve", "waves", "--set", "sigma"], "OPTION=VALUE"),
+        (["solve", "waves", "--seed", "-1"], "outside its range"),
+        (["solve", "waves", "--solver", "lbb"], "box"),
+        (["solve", "waves", "--html", "/no/such/folder/run.html"], "Cannot write"),
+        (["--port", "70000"], "port"),
+    ],
+)
+def test_bad_input_exits_with_2(capsys, arguments, cause):
+    status, _, err = run(capsys, *arguments)
+    assert status == 2
+    assert cause in err
+
+
+def test_the_wheel_works_outside_the_checkout(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    site = tmp_path / "site"
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
+    entry_points = next(site.glob("*.dist-info/entry_points.txt")).read_text()
+    assert "vip-explorer = vipview.cli:main" in entry_points
+    for needed in ("app.py", "pages/tune.py", ".streamlit/config.toml", "assets/player/player.js"):
+        assert (site / "vipcore" / "_bundle" / needed).is_file()
+    shutil.copy(ROOT / "assets" / "examples" / "disk.toml", tmp_path / "mine.toml")
+    for source in ("disk", tmp_path / "mine.toml"):
+        command = [sys.executable, "-E", "-m", "vipview", "solve", source, "--html", "run.html"]
+        done = subprocess.run(command, cwd=site, capture_output=True, text=True, check=True)
+        assert "x = 0.6, y = 0.8" in done.stdout
+    assert "vip-player" in (site / "run.html").read_text(encoding="utf-8")
+
+
+def test_the_core_imports_no_pictures():
+    code = "import sys, vipcore; print({'streamlit', 'plotly', 'vipview'} & set(sys.modules))"
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
+    assert done.stdout.strip() == "set()"
