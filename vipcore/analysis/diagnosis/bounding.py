@@ -1,0 +1,57 @@
+"""Whether branch and bound had a useful Lipschitz constant."""
+
+from collections.abc import Sequence
+from typing import cast
+
+import numpy as np
+
+from vipcore.analysis.diagnosis.base import Diagnosis, round_down
+from vipcore.analysis.verification import Solution
+from vipcore.result import Result
+from vipcore.solvers.lbb import LBB
+from vipcore.solvers.lbb.search import LBBStep
+from vipcore.wording import count, number, point
+
+_FAR = 10  # times the valid bound
+_FEW_SPLITS, _MANY_SPLITS = 10, 200
+
+
+def constant_too_small(result: Result, known: Sequence[Solution]) -> Diagnosis | None:
+    last = cast(LBBStep, result.steps[-1])
+    constant, signs = last.constant, []
+    if constant.is_valid:
+        return None
+    if constant.is_refuted_by(last.steepest):
+        signs.append(f"the run met a slope of {number(last.steepest)}")
+    discarded = last.rectangles["corners"][last.rectangles["discarded"]]
+    for solution in known:
+        if ((discarded[:, 0] <= solution.x) & (solution.x <= discarded[:, 1])).all(axis=1).any():
+            signs.append(f"a discarded rectangle holds the solution {point(solution.x, 3)}")
+            break
+    if not signs:
+        return None
+    title = "L is too small"
+    evidence = f"L = {number(constant.value)} does not bound θ: {', and '.join(signs)}."
+    if np.isfinite(constant.bound):
+        remedy = f"the valid L = {number(constant.bound)}"
+        return Diagnosis(title, evidence, remedy, {"lipschitz": None})
+    larger = round_down(10 * max(last.steepest, constant.value))
+    return Diagnosis(title, evidence, f"L = {number(larger)}", {"lipschitz": larger})
+
+
+def constant_too_large(result: Result, known: Sequence[Solution]) -> Diagnosis | None:
+    last, solver = cast(LBBStep, result.steps[-1]), cast(LBB, result.solver)
+    constant, title = last.constant, "L is far too large"
+    evidence = (
+        f"With L = {number(constant.value)}, {count(last.splits, 'split')} ruled out "
+        f"{1 - last.volume:.0%} of S. The steepest slope met was {number(last.steepest)}."
+    )
+    if constant.value >= _FAR * constant.bound and last.splits >= _FEW_SPLITS:
+        remedy = f"the valid L = {number(constant.bound)}"
+        return Diagnosis(title, evidence, remedy, {"lipschitz": None})
+    is_idle = last.splits >= _MANY_SPLITS and last.volume > 0.9
+    if is_idle and constant.value > 3 * last.steepest and not solver.per_rectangle:
+        keywords = {"lipschitz": None, "per_rectangle": True}
+        if constant.origin != "affine":  # an affine F is as steep on a part as on the whole
+            return Diagnosis(title, evidence, "an L for each rectangle", keywords)
+    return None

@@ -1,0 +1,111 @@
+"""Why the hybrid evolutionary algorithm missed solutions."""
+
+from collections.abc import Sequence
+from typing import cast
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from vipcore.analysis.diagnosis.base import Diagnosis, missed, round_down
+from vipcore.analysis.verification import Solution
+from vipcore.arrays import Array
+from vipcore.result import Result
+from vipcore.solvers.hea import HEA
+from vipcore.solvers.hea.records import HEAStep
+from vipcore.wording import count, number, point
+
+# Lengths are shares of the window.
+_SAME_PLACE = 0.03
+_COLLAPSED = 0.03
+_ROOMY = 0.1
+_FEWEST_RETURNS = 4
+
+
+def covering_hump(result: Result, known: Sequence[Solution]) -> Diagnosis | None:
+    humps = [each for each in _steps(result)[-1].modifications if each.rho_h]
+    lost = [solution for solution in missed(result, known) if solution.continuum is None]
+    if not humps or not lost:
+        return None
+    radius, places = humps[0].rho_h, _places(result, lost)
+    apart = cdist(places, np.array([hump.centre for hump in humps])).min(axis=1)
+    if not (covered := apart < radius).any():
+        return None
+    nearest = int(apart.argmin())
+    # Once found, each covered solution gets a hump too, which must spare its own neighbours.
+    gaps = cdist(places[covered], _places(result, known))
+    smaller = round_down(0.9 * gaps[gaps > 0].min(initial=apart[nearest]))
+    return Diagnosis(
+        "A hump covered another solution",
+        f"Humps of radius ρ_h = {number(radius)} hid {count(int(covered.sum()), 'known solution')}: "
+        f"{point(lost[nearest].x, 3)} is only {number(apart[nearest])} from the centre of one.",
+        f"ρ_h = {number(smaller)}",
+        {"rho_h": smaller},
+    )
+
+
+def collapse(result: Result, known: Sequence[Solution]) -> Diagnosis | None:
+    spreads = _spreads(result)
+    if not _has_collapsed(spreads) or not _falls_short(result, known):
+        return None
+    solver, problem = cast(HEA, result.solver), result.problem
+    spacing = round_down(_ROOMY * problem.widths.max())
+    size = max(solver.size(problem.n), HEA().size(problem.n))
+    return Diagnosis(
+        "The population collapsed",
+        f"In {int((spreads < _COLLAPSED).sum())} of {len(spreads)} generations all "
+        f"{solver.size(problem.n)} members lay within {_COLLAPSED:.0%} of the window of each "
+        "other, so their children could not reach another basin.",
+        f"{size} members kept {number(spacing)} apart",
+        {"update_rule": 2, "eps_d": spacing, "population": size},
+    )
+
+
+def narrow_tunnels(result: Result, known: Sequence[Solution]) -> Diagnosis | None:
+    placed, widths = _steps(result)[-1].modifications, result.problem.widths
+    if len(placed) <= _FEWEST_RETURNS or _has_collapsed(_spreads(result)):
+        return None
+    centres = np.array([each.centre for each in placed]) / widths
+    near = cdist(centres, centres, "chebyshev") < _SAME_PLACE
+    fruitless = np.array([s.kind != "solution" for s in _steps(result) if s.kind])
+    returns = int((np.tril(near, -1).any(axis=1)[: len(fruitless)] & fruitless).sum())
+    radius = float(np.median([each.rho_t for each in placed]))
+    wider = round_down(_ROOMY * widths.max())
+    if returns < max(_FEWEST_RETURNS, fruitless.sum() / 2) or 2 * radius > wider:
+        return None
+    if not _falls_short(result, known):
+        return None
+    return Diagnosis(
+        "The tunnels were too narrow",
+        f"The population came back: {returns} of {len(placed)} tunnels were placed within "
+        f"{_SAME_PLACE:.0%} of the window of an earlier one. A radius of {number(radius)} does "
+        "not fill the basin.",
+        f"ρ_t = {number(wider)}",
+        {"rho_t": wider, "tunnels": "fixed"},
+    )
+
+
+def _steps(result: Result) -> list[HEAStep]:
+    return cast(list[HEAStep], result.steps)
+
+
+def _places(result: Result, solutions: Sequence[Solution]) -> Array:
+    """Where the solutions are among the humps, which for the normal map is not at x."""
+    points = np.array([solution.x for solution in solutions])
+    return result.merit.lift(points) if result.merit.name == "normal" else points
+
+
+def _falls_short(result: Result, known: Sequence[Solution]) -> bool:
+    """Whether it missed a solution, other than by stopping at the count it was asked for."""
+    return _steps(result)[-1].criterion != "S2" and bool(missed(result, known))
+
+
+def _spreads(result: Result) -> Array:
+    """The extent of each generation."""
+    generations = (step for step in _steps(result) if step.phase == "generation")
+    return np.array(
+        [(np.ptp(s.members, axis=0) / result.problem.widths).max() for s in generations]
+    )
+
+
+def _has_collapsed(spreads: Array) -> bool:
+    return len(spreads) >= 6 and bool(np.median(spreads) < _COLLAPSED)

@@ -1,0 +1,1 @@
+"""The Tune page: pinned runs, sweeps, basins and solution diagrams."""
