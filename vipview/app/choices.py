@@ -6,6 +6,7 @@ import streamlit as st
 
 from vipcore.merits import MERITS
 from vipcore.merits.base import MeritOptions
+from vipcore.options import as_typed
 from vipcore.problem import Problem
 from vipcore.solvers import SOLVERS
 from vipview.app import session
@@ -54,7 +55,7 @@ def _options(declared: dict[str, Any], merit: str, options: dict[str, Any]) -> N
     def write_seed(text: str) -> None:
         draft.seed = text.strip() or 0
 
-    bound(st.text_input, "Seed"(draft.seed), write_seed, key="seed")
+    bound(st.text_input, "Seed", as_typed(draft.seed), write_seed, key="seed")
     option_fields(MeritOptions.declared(), options, f"option.{draft.solver}", MERITS[merit].uses)
     option_fields(declared, options, f"option.{draft.solver}")
     st.button("Back to the defaults", on_click=options.clear, disabled=not options, width="stretch")
