@@ -18,9 +18,12 @@ from vipcore.solvers.semismooth import Descent, Rules
 
 _PROBE_DISTANCES = np.array([1e-3, 3e-5])
 _PROBE_PAIRS = 3  # opposite directions, since a continuum may end at the solution
-_LINK_POINTS = 5
-_LINK_LEVELS = 4
+_LINK_POINTS = 4
+_LINK_LEVELS = 10
+_RESOLUTION = 2e-4  # of the window: a smaller gap between two continua goes unseen
 _LINK_PASSES = 3
+_LINK_WORK = 600  # further links in a pass × unknowns²
+_TRUSTED_GAP = 0.02  # of the window, for each variable
 _WIDEST_GAP = 0.75  # of a link: a corner leaves less, and two separate pieces leave all of it
 
 
@@ -48,38 +51,48 @@ def may_have_neighbours(problem: Problem, solution: Solution) -> bool:
 
 def on_continuum(system: ScaledSystem, points: Array) -> Array:
     """For each solution, whether there are verified others at two small distances from it."""
-    problem, (count, n) = system.problem, points.shape
-    directions = np.random.default_rng(0).standard_normal((_PROBE_PAIRS, n))
-    directions = np.vstack([directions, -directions]) / np.tile(row_norm(directions), 2)[:, None]
-    radii = _PROBE_DISTANCES[:, None] * local_units(problem, points)[:, None]
-    centres = points[:, None, None]
-    probes = centres + radii[:, :, None] * directions
-    settled = _settle(system, probes.reshape(-1, n), 1e-9).reshape(probes.shape)
-    apart = row_norm((settled - centres) / radii[:, :, None])
+    return _confirmed(system.problem, points, _neighbours(system, points))
+
+
+def _neighbours(system: ScaledSystem, points: Array) -> Array:
+    """(m, distances, n): where probes settle without falling back onto the solution, or NaN."""
+    directions = np.random.default_rng(0).standard_normal((_PROBE_PAIRS, system.n))
+    directions /= row_norm(directions)[:, None]
+    radii, centres = _radii(system.problem, points)[:, :, None], points[:, None, None]
+    probes = centres + radii * np.vstack([directions, -directions])
+    settled = _settle(system, probes.reshape(-1, system.n), 1e-9).reshape(probes.shape)
+    apart = row_norm((settled - centres) / radii)
     apart = np.where(apart < 4, apart, 0.0)
-    hopeful = np.flatnonzero((apart.max(axis=2) > 0.02).all(axis=1))
-    farthest = np.take_along_axis(settled, apart.argmax(axis=2)[:, :, None, None], axis=2)
-    # Around a flat multiple root the probes settle too, but verification brings them back to it.
-    checked = verify(problem, farthest[hopeful].reshape(-1, n))
-    reached = np.array([np.full(n, np.nan) if s is None else s.x for s in checked])
-    reached = reached.reshape(len(hopeful), len(_PROBE_DISTANCES), n)
-    apart = row_norm((reached - points[hopeful, None]) / radii[hopeful])
-    found = np.zeros(count, dtype=bool)
-    found[hopeful] = ((apart > 0.01) & (apart < 8)).all(axis=1)
-    return found
+    farthest = np.take_along_axis(settled, apart.argmax(axis=2)[:, :, None, None], axis=2)[:, :, 0]
+    farthest[(apart.max(axis=2) < 0.02).any(axis=1)] = np.nan
+    return farthest
+
+
+def _confirmed(problem: Problem, points: Array, neighbours: Array) -> Array:
+    """Around a flat multiple root the probes settle too, but verification brings them back."""
+    checked = verify(problem, neighbours.reshape(-1, problem.n))
+    reached = np.array([np.full(problem.n, np.nan) if s is None else s.x for s in checked])
+    offsets = reached.reshape(neighbours.shape) - points[:, None]
+    apart = row_norm(offsets / _radii(problem, points))
+    return ((apart > 0.01) & (apart < 8)).all(axis=1)
+
+
+def _radii(problem: Problem, points: Array) -> Array:
+    return _PROBE_DISTANCES[:, None] * local_units(problem, points)[:, None]
 
 
 def linked(system: ScaledSystem, firsts: Array, seconds: Array) -> Array:
     """Whether a path of solutions seems to join each pair.
 
-    Points along the segment between them settle on the solution set. The widest gap that they
-    leave must be shorter than the segment, and is then put to the same test.
+    Points along the segment between them settle on the solution set. Every gap that they leave
+    must be shorter than the segment. The long ones, and the one most like a jump, are then put to
+    the same test.
     """
     joined = np.ones(len(firsts), dtype=bool)
     rows, shares = np.arange(len(firsts)), np.linspace(0, 1, _LINK_POINTS + 2)[:, None]
-    for _ in range(_LINK_LEVELS):
+    for level in range(_LINK_LEVELS):
         lengths = row_norm((seconds - firsts) / system.widths)
-        long = lengths > 1e-6
+        long = lengths > (_RESOLUTION if level else 1e-6)
         rows, firsts, seconds, lengths = rows[long], firsts[long], seconds[long], lengths[long]
         if not len(rows):
             break
@@ -88,10 +101,14 @@ def linked(system: ScaledSystem, firsts: Array, seconds: Array) -> Array:
         inner[:] = _settle(system, inner.reshape(-1, system.n), 1e-8).reshape(inner.shape)
         for k in range(1, _LINK_POINTS + 1):
             chain[:, k] = np.where(np.isnan(chain[:, k]), chain[:, k - 1], chain[:, k])
-        gaps = row_norm(np.diff(chain, axis=1) / system.widths)
-        joined[rows] = closing = gaps.max(axis=1) <= _WIDEST_GAP * lengths
-        kept, widest = np.flatnonzero(closing), gaps.argmax(axis=1)[closing]
-        rows, firsts, seconds = rows[kept], chain[kept, widest], chain[kept, widest + 1]
+        gaps = np.diff(chain, axis=1) / system.widths
+        sizes = row_norm(gaps)
+        joined[rows[sizes.max(axis=1) > _WIDEST_GAP * lengths]] = False
+        oddness = sizes + row_norm(gaps - gaps.mean(axis=1, keepdims=True))
+        doubted = sizes > _TRUSTED_GAP * system.n
+        doubted[np.arange(len(rows)), oddness.argmax(axis=1)] = True
+        kept, gap = (doubted & joined[rows, None]).nonzero()
+        rows, firsts, seconds = rows[kept], chain[kept, gap], chain[kept, gap + 1]
     return joined
 
 
@@ -107,27 +124,56 @@ class Continua:
     def points(self) -> Array:
         return np.array([member.x for member in self.members]).reshape(-1, self.system.n)
 
-    def add(self, members: list[Solution]) -> None:
-        """Tries the links of the shortest tree through all points, and again around failures."""
+    def add(self, solutions: list[Solution]) -> list[Solution]:
+        """Takes in those that lie on a continuum, and gives back the others."""
+        problem, before = self.system.problem, len(self.members)
+        doubtful = [solution for solution in solutions if may_have_neighbours(problem, solution)]
+        if not doubtful:
+            return solutions
+        neighbours = _neighbours(self.system, np.array([solution.x for solution in doubtful]))
+        hopeful = np.flatnonzero(np.isfinite(neighbours).all(axis=(1, 2)))
+        if not len(hopeful):
+            return solutions
+        self._link([doubtful[i] for i in hopeful])
+        # Verifying is dear, so two members speak for each new group.
+        labels = self._labels()
+        speakers = [i for group in self.groups() if group[0] >= before for i in group[:2]]
+        theirs = neighbours[hopeful[np.array(speakers, dtype=int) - before]]
+        genuine = labels[speakers][_confirmed(problem, self.points[speakers], theirs)]
+        kept = np.flatnonzero(np.isin(labels, [*labels[:before], *genuine]))
+        self.members, self._links = [self.members[i] for i in kept], self._links[np.ix_(kept, kept)]
+        return [solution for solution in solutions if solution not in self.members]
+
+    def _link(self, members: list[Solution]) -> None:
+        """Tries the links of the shortest tree through all points, then others between groups."""
         self.members += members
         self._links = np.pad(self._links, (0, len(members)))
         points = self.points
         distances = 1.0 + cdist(points / self.system.widths, points / self.system.widths)
-        for _ in range(_LINK_PASSES):
-            costs = np.where(self._links == 0, distances, 0.5 * (self._links > 0))
-            i, j = minimum_spanning_tree(costs).nonzero()
-            untried = self._links[i, j] == 0
-            if not untried.any():
+        spare = max(8, _LINK_WORK // self.system.size**2)
+        for attempt in range(_LINK_PASSES):
+            labels = self._labels()
+            open_ = np.triu((self._links == 0) & (labels[:, None] != labels))
+            costs = np.where(open_, distances, 0.5 * (self._links > 0))
+            tree = minimum_spanning_tree(costs).toarray() > 0
+            chosen = open_ & (tree | tree.T)
+            if not chosen.any():
                 break
-            i, j = i[untried], j[untried]
+            # The shortest links may all cross to a neighbouring continuum, so try longer ones too.
+            if attempt:
+                chosen |= open_ & (distances <= np.sort(distances[open_])[:spare][-1])
+            i, j = chosen.nonzero()
             joined = linked(self.system, points[i], points[j])
             self._links[i, j] = self._links[j, i] = np.where(joined, 1, -1)
+
+    def _labels(self) -> Array:
+        return connected_components(self._links > 0, directed=False)[1]
 
     def groups(self) -> list[list[int]]:
         if not self.members:
             return []
-        count, labels = connected_components(self._links > 0, directed=False)
-        return [np.flatnonzero(labels == label).tolist() for label in range(count)]
+        labels = self._labels()
+        return [np.flatnonzero(labels == label).tolist() for label in np.unique(labels)]
 
     def as_solution(self, group: list[int]) -> Solution:
         """The most central member, holding all in their order along the longest direction."""

@@ -10,9 +10,16 @@ from scipy.linalg import null_space
 from scipy.optimize import nnls
 from scipy.spatial.distance import cdist
 
-from vipcore.analysis.continua import active_pulls, linked, local_units, on_continuum
+from vipcore.analysis.continua import (
+    active_pulls,
+    linked,
+    local_units,
+    may_have_neighbours,
+    on_continuum,
+)
 from vipcore.analysis.verification import Solution, index_among
 from vipcore.arrays import Array
+from vipcore.formula.intervals import enclose
 from vipcore.problem import Problem
 from vipcore.solvers.scaled_system import ScaledSystem
 
@@ -58,7 +65,7 @@ def facts(problem: Problem, solution: Solution) -> Facts:
 
 
 def match(problem: Problem, known: Sequence[Solution], found: Sequence[Solution]) -> list[bool]:
-    """For each known solution, whether it is among those found; for a continuum, any point of it."""
+    """For each known solution, whether it was found; for a continuum, any point of it."""
     hits, single = [False] * len(known), [i for i, s in enumerate(known) if s.continuum is None]
     others = []
     for solution in found:
@@ -123,6 +130,8 @@ def _isolated(problem: Problem, solution: Solution, cone: _Critical) -> bool | N
         )
     if regular:
         return True
+    if not may_have_neighbours(problem, solution):
+        return None
     return False if on_continuum(ScaledSystem(problem), solution.x[None])[0] else None
 
 
@@ -148,11 +157,17 @@ def _stability(
     inward, outward = rates > cone.blur, rates < -cone.blur
     if not len(cone.walls) and (inward.all() or outward.any()):
         return "attracting" if inward.all() else "saddle" if inward.any() else unstable
-    is_linear = problem.is_affine and not problem.set.curved
-    flat = (np.linalg.eigvalsh(cone.matrix + cone.matrix.T) >= -2 * cone.blur).all()
-    calm = flat if len(cone.walls) else np.isfinite(cone.blur)
-    # In a corner, walls can stop a rotation, so only a continuum is surely neutral there.
-    if calm and (isolated is False or (is_linear and not len(cone.walls))):
+    if len(cone.walls):
+        # Walls can stop a rotation, so in a corner only a continuum is surely neutral.
+        calm = (np.linalg.eigvalsh(cone.matrix + cone.matrix.T) >= -2 * cone.blur).all()
+        neutral = calm and isolated is False
+    else:
+        neutral = True
+    # Terms of higher order decide a flat direction, unless there are none or solutions fill it.
+    settled = (isolated is False and (~inward).sum() == 1) or (
+        problem.is_affine and not problem.set.curved
+    )
+    if neutral and settled:
         return "neutral"
     return "undecided"
 
@@ -160,15 +175,19 @@ def _stability(
 def _along_line(problem: Problem, x: Array) -> Stability:
     """If S is a line, by the sign of F on each side: this also settles kinks and flat roots."""
     direction = problem.set.hull[1][:, 0]
-    sides = (
-        1e-5 * (local_units(problem, x[None])[0] @ np.abs(direction)) * np.outer([1, -1], direction)
-    )
-    sides = sides[problem.set.contains(x + sides)]
-    values = problem.evaluate(x + sides)
-    pulls = (values * sides).sum(axis=1)
-    pulls[np.abs(pulls) <= 1e-14 * np.abs(values * sides).sum(axis=1)] = 0.0
-    if not len(pulls) or np.isnan(pulls).any():
-        return "undecided"
-    if (pulls < 0).any():
-        return "saddle" if (pulls > 0).any() else "repelling"
-    return "attracting" if (pulls > 0).all() else "neutral"
+    unit = local_units(problem, x[None])[0] @ np.abs(direction)
+    sides = np.outer([1, -1], direction)
+    sides = sides[problem.set.contains(x + 1e-5 * unit * sides)]
+    for distance in (1e-11, 1e-8, 1e-5):
+        points = x + distance * unit * sides
+        bounds = enclose(problem.function, points, points)
+        if not len(sides) or not bounds.defined.all():
+            return "undecided"
+        terms = np.sort([bounds.lower * sides, bounds.upper * sides], axis=0)
+        noise = 1e-14 * np.abs(terms).sum(axis=(0, 2)) + 1e-280
+        inward, outward = terms[0].sum(axis=1) > noise, terms[1].sum(axis=1) < -noise
+        if (inward | outward).all():
+            break
+    if outward.any():
+        return "saddle" if inward.any() else "repelling"
+    return "attracting" if inward.all() else "neutral"

@@ -75,7 +75,7 @@ def problem_card(problem: Problem) -> ProblemCard:
             survey = _survey(problem)
             bound, exact = proved_modulus(problem, boxes) if continuous else (-np.inf, False)
             witness = None if bound >= 0 else _witness(problem, survey)
-            monotone, strong, modulus = _monotonicity(survey, bound, exact, witness)
+            monotone, strong, modulus = _monotonicity(problem, survey, bound, exact, witness)
             gradient = _gradient(problem, survey, continuous)
         else:
             monotone = strong = gradient = Finding(True, True)
@@ -110,7 +110,7 @@ def _survey(problem: Problem) -> _Survey:
 
 
 def _monotonicity(
-    survey: _Survey, bound: float, exact: bool, witness: Witness | None
+    problem: Problem, survey: _Survey, bound: float, exact: bool, witness: Witness | None
 ) -> tuple[Finding, Finding, float | None]:
     if witness:
         return Finding(False, True), Finding(False, True), None
@@ -122,6 +122,9 @@ def _monotonicity(
     least, sizes = survey.least, np.abs(survey.slopes).max(axis=(1, 2))
     monotone = Finding(bool(bound == 0 or (least >= -1e-9 * sizes).all()), bound == 0)
     strong = bool(least.min() > _FLAT * np.median(np.abs(least)) and (least > 1e-12 * sizes).all())
+    # Slopes that keep falling beyond the window, as those of √x do, have no positive bound.
+    inside = (np.clip(survey.points, *problem.window) == survey.points).all(axis=1)
+    strong &= bool(problem.set.is_bounded or least.min() > least[inside].min(initial=np.inf) / 2)
     return monotone, Finding(strong, False), float(least.min()) if strong else None
 
 
@@ -143,9 +146,12 @@ def _witness(problem: Problem, survey: _Survey) -> Witness | None:
     decimals = 2 - int(np.floor(np.log10(problem.widths.min())))
     x, y = (np.vstack([np.round(p, decimals) + 0.0, p]) for p in (x, y))
     products = row_dot(problem.evaluate(x) - problem.evaluate(y), x - y)
-    hopeful = np.flatnonzero((products < 0) & region.contains(x) & region.contains(y))[:64]
+    hopeful = np.flatnonzero((products < 0) & region.contains(x) & region.contains(y))
     if not len(hopeful):
         return None
+    hopeful = hopeful[
+        np.argsort((np.clip(x[hopeful], *problem.window) != x[hopeful]).any(axis=1), kind="stable")
+    ][:64]
     x, y = x[hopeful], y[hopeful]
     at_x, at_y = enclose(problem.function, x, x), enclose(problem.function, y, y)
     terms = np.maximum((at_x.lower - at_y.upper) * (x - y), (at_x.upper - at_y.lower) * (x - y))
@@ -182,7 +188,8 @@ def _promises(
     sentences = []
     if strong.holds and strong.proved:
         sentences.append(
-            "F is continuous and strongly monotone, so there is exactly one solution (Theorem 2.2.5)."
+            "F is continuous and strongly monotone, so there is exactly one solution "
+            "(Theorem 2.2.5)."
         )
     elif problem.set.is_bounded:
         sentences.append("S is compact and F is continuous, so a solution exists (Theorem 2.2.1).")

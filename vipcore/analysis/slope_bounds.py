@@ -39,7 +39,7 @@ def covering_boxes(problem: Problem) -> tuple[Array, Array]:
 
 
 def proved_modulus(problem: Problem, boxes: tuple[Array, Array]) -> tuple[float, bool]:
-    """A lower bound on <J d, d> for unit d along S, and whether it has the true least value's sign."""
+    """A lower bound on <J d, d> for unit d along S, and whether the true least has its sign."""
     n, basis = problem.n, problem.set.hull[1]
     bounds = enclose(problem.function.derivative, *boxes)
     if not bounds.defined.all():

@@ -12,6 +12,7 @@ from vipcore.problem import Problem
 from vipcore.sets.sampling import sample
 
 _SAMPLE = 12  # points from which the typical slopes are taken
+_LEAST_PULL = 0.1
 _TO_BOUND = 0.95  # how much of the way to a bound a step goes if F is undefined beyond it
 
 
@@ -33,6 +34,11 @@ class ScaledSystem:
             (self.kkt.upper / units)[:, None],
         )
         self._floors, self._ceilings = _finite_rows(self.kkt.lower), _finite_rows(self.kkt.upper)
+        # With linear constraints only F's own block varies, and with an affine F nothing does.
+        self._frame = self._slopes(np.zeros((self.size, 1)))
+        self._constant_slopes = (
+            self._frame if problem.is_affine and not problem.set.curved else None
+        )
 
     def to_x(self, z: Array) -> Array:
         return z[: self.n].T * self.widths
@@ -49,7 +55,11 @@ class ScaledSystem:
                 parts.append(pulls * touching)
             if len(region.d):
                 parts.append(-F @ np.linalg.pinv(region.E))
-        return np.ascontiguousarray(np.hstack(parts).T) / self._units
+        z = np.ascontiguousarray(np.hstack(parts).T) / self._units
+        # With no multiplier the system cannot feel a curved wall, and a constant F has no step.
+        curved = z[self.n + len(region.b) : self.n + self.kkt.k]
+        np.maximum(curved, _LEAST_PULL, out=curved)
+        return z
 
     def evaluate(self, z: Array) -> Array:
         return np.multiply(self.kkt.evaluate((z * self._units).T).T, self._shrink, order="C")
@@ -73,16 +83,9 @@ class ScaledSystem:
         """[J r]: an element of the generalised Jacobian, with the residual as a last column."""
         both = np.empty((self.size, self.size + 1, z.shape[1]))
         slopes, residual = both[:, :-1], both[:, -1]
-        np.multiply(
-            self.kkt.jacobian((z * self._units).T).transpose(1, 2, 0), self._slope_scale, slopes
-        )
-        if np.isnan(slopes.sum()):
-            np.nan_to_num(slopes, copy=False)
-        residual[:] = values
-        if self._floors is None and self._ceilings is None:
-            return both
         # r = φ(z - lower, -φ(upper - z, -values)), leaving out the φ of an infinite bound.
-        own, through = np.zeros_like(z), np.ones_like(z)
+        residual[:] = values
+        own, through = np.zeros(z.shape), np.ones(z.shape)
         if (rows := self._ceilings) is not None:
             inner, own[rows], through[rows] = _phi(self._upper[rows] - z[rows], -values[rows])
             residual[rows] = -inner
@@ -90,10 +93,24 @@ class ScaledSystem:
             residual[rows], by_gap, by_value = _phi(z[rows] - self._lower[rows], residual[rows])
             own[rows] = by_gap + by_value * own[rows]
             through[rows] *= by_value
-        slopes *= through[:, None]
+        raw = self._slopes(z) if self._constant_slopes is None else self._constant_slopes
+        np.multiply(raw, through[:, None], out=slopes)
         diagonal = np.einsum("iim->im", slopes)
         diagonal += own
         return both
+
+    def _slopes(self, z: Array) -> Array:
+        """The Jacobian of `evaluate`, with 0 where it is undefined."""
+        n, kkt, rows = self.n, self.kkt, (z * self._units).T
+        if self.size == n or self.problem.set.curved or z.shape[1] == 1:
+            slopes = np.multiply(
+                kkt.jacobian(rows).transpose(1, 2, 0), self._slope_scale, order="C"
+            )
+        else:
+            slopes = np.repeat(self._frame, z.shape[1], axis=2)
+            inner = self.problem.jacobian(rows[:, :n]).transpose(1, 2, 0)
+            np.multiply(inner, self._slope_scale[:n, :n], out=slopes[:n, :n])
+        return np.nan_to_num(slopes, copy=False) if np.isnan(slopes.sum()) else slopes
 
     def residual_norms(self, z: Array) -> Array:
         return row_norm(self.linearise(z, self.evaluate(z))[:, -1].T)
@@ -138,7 +155,7 @@ def _finite_rows(bounds: Array) -> Array | slice | None:
 
 
 def _phi(a: Array, b: Array) -> tuple[Array, Array, Array]:
-    """a + b - √(a² + b²) and its slopes, in a form that keeps the digits of a small a or b."""
-    norm, total = np.sqrt(a * a + b * b + 1e-300), a + b
-    value = np.where(total > 0, 2 * a * b / (total + norm), total - norm)
-    return value, 1 - a / norm, 1 - b / norm
+    """a + b - √(a² + b²) and its slopes. Summed from the slopes, it keeps a tiny a or b."""
+    norm = np.sqrt(a * a + b * b + 1e-300)
+    by_a, by_b = 1 - a / norm, 1 - b / norm
+    return a * by_a + b * by_b, by_a, by_b

@@ -15,12 +15,12 @@ from vipcore.solvers.batched import CONVERGED, DIVERGED, STALLED, UNDEFINED, UNF
 from vipcore.solvers.scaled_system import ScaledSystem, column_dot
 
 _FIRST_DAMPING = 1e-2
-_PATIENCE = 5  # iterations between two looks at a point's progress
+_SLOW_ROOT = 1e-7  # a squared residual at which a straggler may be nearing a multiple root
 _NOISE = 1e-28  # a squared residual that rounding alone can leave
 _FAR = 1e24  # a squared distance, in windows
 _DEFLATION_RADIUS = 0.1  # of the window
-_LAPACK_FROM = 10  # unknowns; below that, eliminating across the batch is faster
-_MATRIX_ENTRIES = 1_500_000  # held at once; longer batches go in pieces
+_LAPACK_FROM = 22  # unknowns; below that, eliminating across the batch is faster
+_MATRIX_ENTRIES = 400_000  # held at once; longer batches go in pieces
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,8 @@ class Rules:
     iterations: int
     tolerance: float = 1e-7  # on the length of a Newton step, as a share of the window
     progress: float = 0.5  # a point stalls if it keeps this share of its squared residual
+    patience: int = 5  # over this many iterations
+    stragglers: float = 0.0  # the last few, as a share of the batch, are not waited for
     cautious: bool = False  # heavy damping at first, which leads to the nearest solution
 
 
@@ -77,6 +79,7 @@ class Descent:
     ) -> None:
         self.system, self.rules, count = system, rules, len(starts)
         known = np.empty((0, system.n)) if deflated is None else deflated
+        self._piece_size = max(1, min(count, max(32, _MATRIX_ENTRIES // system.size**2)))
         self._deflated = known / system.widths
         self.ends = Ends(
             system.lift(starts),
@@ -92,9 +95,8 @@ class Descent:
 
     def moves(self) -> Iterator[Move]:
         count = len(self.ends.fates)
-        piece = max(1, _MATRIX_ENTRIES // self.system.size**2)
-        for first in range(0, count, piece):
-            yield from self._piece(np.arange(first, min(first + piece, count)))
+        for first in range(0, count, self._piece_size):
+            yield from self._piece(np.arange(first, min(first + self._piece_size, count)))
 
     def _piece(self, rows: Array) -> Iterator[Move]:
         z = self.ends.z[:, rows]
@@ -121,11 +123,13 @@ class Descent:
         distance, squares = column_dot(front.z, front.z), front.squares
         short = length <= self.rules.tolerance**2 + 1e-30 * distance
         ending = short | ~(length < np.inf)
-        if k % _PATIENCE == 0:
+        if k % self.rules.patience == 0:
             merit = squares * front.weight
             # If every step was rejected, the damping is still finding its level.
             slow = (merit > self.rules.progress * front.checkpoint) & (merit < front.checkpoint)
             ending |= slow | (distance > _FAR)
+            if len(merit) < self.rules.stragglers * self._piece_size and k > 10:
+                ending |= squares > _SLOW_ROOT
             front.checkpoint = merit
         places = np.arange(len(ending)) if k == self.rules.iterations else ending.nonzero()[0]
         if len(places):
@@ -171,12 +175,18 @@ class Descent:
             weight = np.prod(1 + excess, axis=0) ** 2
             slope = np.einsum("kim,km->im", offsets, -2 * excess / (apart + _DEFLATION_RADIUS**2))
             both[:, : self.system.n] += residual[:, None] * slope
-        if len(z) < _LAPACK_FROM:
-            normal = np.einsum("kim,kjm->ijm", both[:, :-1], both)
-        else:
-            stacked = np.ascontiguousarray(both.transpose(2, 0, 1))
-            normal = (stacked[:, :, :-1].mT @ stacked).transpose(1, 2, 0)
-        return column_dot(residual, residual), normal, weight
+        return column_dot(residual, residual), _normal_equations(both), weight
+
+
+def _normal_equations(both: Array) -> Array:
+    """Jᵀ[J r]. Below the diagonal it is filled only where LAPACK is to read it."""
+    if len(both) >= _LAPACK_FROM:
+        stacked = np.ascontiguousarray(both.transpose(2, 0, 1))
+        return (stacked[:, :, :-1].mT @ stacked).transpose(1, 2, 0)
+    normal = np.empty_like(both)
+    for i in range(len(both)):
+        np.einsum("km,kjm->jm", both[:, i], both[:, i:], out=normal[i, i:])
+    return normal
 
 
 def _damped_step(normal: Array, damping: Array) -> Array:
@@ -188,12 +198,11 @@ def _damped_step(normal: Array, damping: Array) -> Array:
     if size >= _LAPACK_FROM:
         stacked = work.transpose(2, 0, 1)
         return -np.ascontiguousarray(solve_each(stacked[:, :, :size], stacked[:, :, size]).T)
-    for k in range(size):
-        row = work[k, k + 1 :]
-        row /= work[k, k]
-        if k + 1 < size:
-            work[k + 1 :, k + 1 :] -= work[k + 1 :, k, None] * row
+    for k in range(1, size):
+        work[k, k:] -= np.einsum("im,ijm->jm", work[:k, k] / diagonal[:k], work[:k, k:])
     step = -work[:, size]
-    for k in range(size - 1, 0, -1):
-        step[:k] -= work[:k, k] * step[k]
+    for k in range(size - 1, -1, -1):
+        step[k] /= diagonal[k]
+        if k:
+            step[:k] -= work[:k, k] * step[k]
     return step

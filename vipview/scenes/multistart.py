@@ -69,7 +69,7 @@ def scene(result: Result) -> Scene:
         Chart("Solutions known", {"solutions": story.known}),
         Chart("Still moving, %", {"starts drawn": story.shares}),
     ]
-    drawn, starts = len(rounds[0].lasted), rounds[0].starts
+    drawn, starts = len(rounds[0].lasted), len(rounds[0].starts)
     caption = f"At most {drawn} starts of a round are drawn. " * (drawn < starts)
     caption += f"{len(shown)} of {len(rounds)} rounds are shown." * (len(shown) < len(rounds))
     marks = [story.trails, story.stalled, story.deflated, story.moving]
@@ -77,7 +77,7 @@ def scene(result: Result) -> Scene:
 
 
 def _opening(step: Round) -> str:
-    starts = count(step.starts, "start")
+    starts = count(len(step.starts), "start")
     if step.widening > 1:
         return (
             f"The window gave nothing and S goes on, so {starts} are spread over a region about "
@@ -104,6 +104,6 @@ def _harvest(step: Round, known: int) -> str:
     new = step.known - known
     gain = count(new, "new solution") if new > 0 else "nothing new"
     return (
-        f"{step.converged:,} of {count(step.starts, 'start')} converged. Merged and verified, "
+        f"{step.converged:,} of {count(len(step.starts), 'start')} converged. Merged and verified, "
         f"the ends give {gain}."
     )

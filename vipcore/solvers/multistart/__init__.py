@@ -20,15 +20,15 @@ from vipcore.solvers.semismooth import Descent, Rules
 from vipcore.wording import count
 
 _TRAILS = 64  # starts of a round whose every iterate is recorded
-_LATER_SHARE = 4  # a deflated round has this many times fewer starts than the first
 _MOST_DEFLATED = 40
 _LAST_RESORT = 4
+_WORK = 3_000_000  # starts × operations in one Newton step
 _WIDENINGS = (1e1, 1e3, 1e6, 1e10)
 
 
 @dataclass(kw_only=True, eq=False)
 class Round(Step):
-    starts: int
+    starts: Array
     converged: int
     trails: Array  # (iterations + 1, recorded starts, n); a start that has ended stays put
     arrived: Array  # whether each recorded start converged
@@ -49,10 +49,10 @@ class Multistart(Solver):
     starts: int | None = option(
         None,
         "N",
-        "Starts in the first round. A deflated round has a quarter as many.",
+        "Starts in the first round. A deflated round has an eighth as many, or 64 if that is more.",
         1,
         100_000,
-        auto="256, or fewer for over 40 variables and constraints",
+        auto="256, or down to 32 for a very large problem",
     )
     deflation: bool = option(
         True, "M", "Make the known solutions repel the starts of later rounds."
@@ -67,14 +67,16 @@ class Multistart(Solver):
     def steps(self, run: Run) -> Steps:
         system = ScaledSystem(run.problem)
         harvest = Harvest(run, system, self.max_solutions)
-        first = self.starts or int(np.clip(256 * (40 / system.size) ** 2, 24, 256))
+        first = self.starts or _affordable_starts(system)
         used = idle = rounds = 0
         defined = False
         while rounds < self.max_rounds and not run.spent:
             before = harvest.in_window
-            starts = max(1, first // _LATER_SHARE) if run.solutions else first
+            starts = max(first // 8, min(first, 64)) if run.solutions else first
             widening = _WIDENINGS[min(rounds - 2, 3)] if self._looks_beyond(run, rounds) else 1.0
-            step, any_defined = self._round(run, harvest, starts, widening)
+            step, any_defined = self._round(
+                run, harvest, starts, widening, rounds > 0 and not run.solutions
+            )
             yield step
             rounds, used, defined = rounds + 1, used + starts, defined or any_defined
             idle = idle + 1 if harvest.in_window <= before else 0
@@ -91,7 +93,9 @@ class Multistart(Solver):
         low, high = widened(run.problem, 1.0)
         return bool((high - low > 1.001 * run.problem.widths).any())
 
-    def _round(self, run: Run, harvest: Harvest, size: int, widening: float) -> tuple[Round, bool]:
+    def _round(
+        self, run: Run, harvest: Harvest, size: int, widening: float, patient: bool
+    ) -> tuple[Round, bool]:
         problem, system = run.problem, harvest.system
         if widening > 1:
             system = ScaledSystem(problem, widened(problem, widening))
@@ -103,7 +107,11 @@ class Multistart(Solver):
         elif not run.solutions:
             starts[0] = problem.start
         starts = starts[run.rng.permutation(size)]
-        descent = Descent(system, starts, Rules(self.max_iterations), known)
+        # Slow starts are dropped early, unless that has left the run with no solution.
+        rules = Rules(self.max_iterations, 1e-6, patience=3, stragglers=0.04)
+        if patient:
+            rules = Rules(self.max_iterations, progress=0.9)
+        descent = Descent(system, starts, rules, known)
         trails, ends = _trails(descent), descent.ends
         harvest.gather(system, ends)
         if not run.solutions and widening == 1:
@@ -113,7 +121,7 @@ class Multistart(Solver):
         step = Round(
             x=x,
             value=run.shown_value(x),
-            starts=size,
+            starts=starts,
             converged=int((ends.fates == CONVERGED).sum()),
             trails=trails,
             arrived=ends.fates[:_TRAILS] == CONVERGED,
@@ -134,6 +142,11 @@ class Multistart(Solver):
         ending = "the last brought nothing new" if idle else "the last still brought more"
         ending += " in the window" * (idle and not run.problem.set.is_bounded)
         return Outcome(stop, f"From {effort}; {ending}. There may be others.")
+
+
+def _affordable_starts(system: ScaledSystem) -> int:
+    work = system.problem.function.derivative.program.size + system.size**3 // 10
+    return int(np.clip(_WORK // work, 32, 256))
 
 
 def _least_residual(run: Run, points: Array) -> Array:

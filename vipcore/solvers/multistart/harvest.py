@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from vipcore.analysis.continua import Continua, may_have_neighbours, on_continuum
+from vipcore.analysis.continua import Continua
 from vipcore.analysis.verification import Solution, index_among, verify
 from vipcore.arrays import Array, row_norm
 from vipcore.solvers.base import Run
-from vipcore.solvers.batched import CONVERGED
+from vipcore.solvers.batched import CONVERGED, UNFINISHED
 from vipcore.solvers.scaled_system import ScaledSystem
 from vipcore.solvers.semismooth import Ends
 
@@ -15,6 +15,7 @@ _SAME = 1e-8  # ends closer than this, relative to their size, are verified only
 _PROMISING = 1e-12  # a squared residual at which an unfinished run is worth verifying
 _SINGULAR_FIRST = 32  # singular ends verified in a round, until a continuum is known
 _SINGULAR_LATER = 8
+_SINGULAR_WORK = 1500  # singular ends × n²: each may need all its secants to 80 digits
 _BEYOND = 24  # regular ends outside the window that a round verifies, the nearest first
 
 
@@ -47,30 +48,38 @@ class Harvest:
         known, new = [*self.isolated, *self.continua.members], []
         for solution in verify(self.problem, candidates):
             if solution and index_among(self.problem, solution.x, known) is None:
+                solution = self._tidied(solution)
                 self._found_at[solution] = self.run.evaluations
                 known.append(solution)
                 new.append(solution)
-        doubtful = [solution for solution in new if may_have_neighbours(self.problem, solution)]
-        members = []
-        if doubtful:
-            spread = on_continuum(self.system, np.array([solution.x for solution in doubtful]))
-            members = [solution for solution, on in zip(doubtful, spread, strict=True) if on]
-        self.isolated += [solution for solution in new if solution not in members]
-        if members:
-            self.continua.add(members)
+        self.isolated += self.continua.add(new)
         if new:
             self._publish()
+
+    def _tidied(self, solution: Solution) -> Solution:
+        """A multiple root is reached to few digits, so tiny coordinates are tried as 0."""
+        tiny = np.abs(solution.x) <= 1e-6 * np.minimum(1.0, self.problem.widths)
+        if not (solution.singular and (np.abs(solution.x[tiny]) > 1e-12).any()):
+            return solution
+        tidy = verify(self.problem, np.where(tiny, 0.0, solution.x)[None])[0]
+        return tidy if tidy and index_among(self.problem, tidy.x, [solution]) == 0 else solution
 
     def _candidates(self, system: ScaledSystem, ends: Ends) -> Array:
         """The distinct new ends: the regular ones, and a well-spread few of the others."""
         rows = np.flatnonzero((ends.fates == CONVERGED) | (ends.squares < _PROMISING))
         points = system.to_x(ends.z.take(rows, 1))
+        # A residual that dwindles outside the window belongs to a run on its way to infinity.
+        low, high = system.window
+        inside = (np.abs(points - (low + high) / 2) <= 0.6 * system.widths).all(axis=1)
+        kept = inside | (ends.fates[rows] != UNFINISHED)
+        rows, points = rows[kept], points[kept]
         fresh = self._fresh(points)
         if not len(fresh):
             return points[:0]
         rows, points = rows[fresh], points[fresh]
         room = self.most - len(self.run.solutions)
         few = _SINGULAR_LATER if self.continua.members else _SINGULAR_FIRST
+        few = min(few, max(4, _SINGULAR_WORK // self.system.n**2))
         if len(points) <= min(few, room):
             return points
         regular = system.is_regular(ends.z.take(rows, 1)) & (ends.fates[rows] == CONVERGED)

@@ -2,16 +2,22 @@
 
 import numpy as np
 
+from vipcore.analysis.continua import local_units
 from vipcore.arrays import Array, row_norm
 from vipcore.problem import Problem
 from vipcore.sets.sampling import quasi_random
 
 Window = tuple[Array, Array]
 
+_MOST_PROJECTED = 256  # off a box, a projection costs as much as a whole Newton run
+
 
 def spread_starts(problem: Problem, window: Window, count: int, rng: np.random.Generator) -> Array:
     """Quasi-random points of S: half inside it, the rest on faces of every dimension."""
     region, (low, high) = problem.set, window
+    if region.kind != "box" and count > _MOST_PROJECTED:
+        pool = spread_starts(problem, window, _MOST_PROJECTED, rng)
+        return np.vstack([pool, _blends(problem, pool, count - len(pool), rng)])
     cube = quasi_random(count, problem.n, rng)
     # The further out a point is thrown, the smaller the face that its projection lands on.
     inner = count // 2
@@ -27,12 +33,21 @@ def spread_starts(problem: Problem, window: Window, count: int, rng: np.random.G
     return points
 
 
+def _blends(problem: Problem, pool: Array, count: int, rng: np.random.Generator) -> Array:
+    """Points between two of the pool, which mostly share their face and so keep to it."""
+    touching = problem.set.inequalities(pool) > -1e-9 * problem.widths.min()
+    pool = pool[np.lexsort([rng.random(len(pool)), *touching.T])]
+    firsts = rng.integers(len(pool), size=count)
+    seconds = (firsts + rng.integers(1, 4, size=count)) % len(pool)
+    return pool[firsts] + rng.random((count, 1)) * (pool[seconds] - pool[firsts])
+
+
 def starts_around(problem: Problem, known: Array, count: int, rng: np.random.Generator) -> Array:
     """Points at many distances from known solutions, where deflation uncovers close neighbours."""
     directions = rng.standard_normal((count, problem.n))
     distances = 10 ** rng.uniform(-4, -0.5, count) / row_norm(directions)
     centres = known[rng.permutation(max(count, len(known)))[:count] % len(known)]
-    return centres + distances[:, None] * directions * problem.widths
+    return centres + distances[:, None] * directions * local_units(problem, centres)
 
 
 def widened(problem: Problem, factor: float) -> Window:

@@ -1,0 +1,183 @@
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import vipcore
+from vipcore import Problem
+from vipcore.analysis.verification import is_solution
+from vipcore.result import Stop
+from vipcore.solvers.multistart.starts import spread_starts
+from vipcore.solvers.scaled_system import ScaledSystem
+from vipcore.solvers.semismooth import Descent, Rules
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+COMPLETE = "billups disk himmelblau josephy_star kojshin kojshin_star mathinum mathinum_star "
+COMPLETE += "mathisum mathisum_star ne_hard p2 p3 p4 p5 p6 rotation waves"
+
+
+def solve(problem, **options):
+    return vipcore.solve(problem, "multistart", **options)
+
+
+def points(result):
+    return np.array([s.x for s in result.solutions]).reshape(-1, result.problem.n)
+
+
+def assert_same_points(found, expected, tolerance=1e-6):
+    assert len(found) == len(expected)
+    for x in expected:
+        assert np.abs(found - x).max(axis=1).min() < tolerance
+
+
+@pytest.mark.parametrize("name", COMPLETE.split())
+def test_finds_each_complete_list_in_one_order(name, example, reference):
+    first, second = (solve(example(name), seed=seed) for seed in (0, 1))
+    assert_same_points(points(first), reference[name]["solutions"])
+    assert points(first) == pytest.approx(points(second), abs=1e-9)
+    assert all(s.continuum is None for s in first.solutions)
+    assert not first.complete
+    assert len(first.found_at) == len(first.solutions)
+
+
+@pytest.mark.parametrize("name", ["explcp_star", "nash_star", "scarfasum"])
+def test_finds_the_known_solution_of_larger_problems(name, example, reference):
+    gaps = np.abs(points(solve(example(name))) - reference[name]["solutions"][0])
+    assert gaps.max(axis=1).min() < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("F", "constraints", "expected"),
+    [
+        (["2u - 1"], [], [[0.5]]),
+        (["x + 3", "4"], ["x >= 0", "y >= 0"], [[0, 0]]),
+        (["1e-9*(x - 1)"], ["0 <= x <= 5"], [[1]]),
+        (["1e9*(x - 1)"], [], [[1]]),
+        (["x - 1e9"], ["x >= 0"], [[1e9]]),
+        (["(1e9*x)^2 - 1"], [], [[-1e-9], [1e-9]]),
+        (["(x - 1)*(x - 2)"], ["0 <= x <= 1e9"], [[0], [1], [2]]),
+        (["tanh(x - 300)"], [], [[300]]),
+        (["x^3"], [], [[0]]),
+        (["x^9"], ["-1 <= x <= 1"], [[0]]),
+        (["(x - 1)*(x - 1.000001)"], [], [[1], [1.000001]]),
+        (["x - 2", "y - 2"], ["x + y <= 1", "2x + 2y <= 2"], [[0.5, 0.5]]),
+        (["x", "y"], ["x = 1", "y = 2"], [[1, 2]]),
+        (["x - 1", "y"], ["x^2 + y^2 <= 0"], [[0, 0]]),
+        (["tan(x)"], ["-2 <= x <= 2"], [[-2], [0], [2]]),
+        (["sqrt(x)"], ["x >= 0"], [[0]]),
+        (["log(x)"], ["x >= 0"], [[1]]),
+        (["abs(x) - 1"], [], [[-1], [1]]),
+        (["exp(exp(x)) - 5"], ["-50 <= x <= 50"], [[np.log(np.log(5))]]),
+        (["-exp(-x)"], ["x >= 0"], []),
+        (["1/x"], ["-1 <= x <= 1"], []),
+        (["sqrt(-1 - x^2)"], [], []),
+    ],
+)
+def test_awkward_mathematics(F, constraints, expected):
+    result = solve(Problem(F, constraints))
+    assert result.status == ("solved" if expected else "not_found")
+    assert points(result).ravel() == pytest.approx(np.ravel(expected), rel=1e-9, abs=1e-20)
+    assert all(s.continuum is None for s in result.solutions)
+
+
+def test_infinitely_many_solutions_end_with_all_those_in_the_window():
+    turns = points(solve(Problem(["sin(x)"]))).ravel() / np.pi
+    assert turns == pytest.approx(np.round(turns))
+    assert {-1, 0, 1} <= set(np.round(turns))
+    limited = solve(Problem(["sin(40x)"], ["0 <= x <= 5"]), max_solutions=10)
+    assert (len(limited.solutions), limited.outcome.stop) == (10, Stop.BUDGET)
+
+
+@pytest.mark.parametrize(
+    ("F", "constraints", "isolated", "continua"),
+    [
+        (["0", "0"], ["0 <= x <= 1", "0 <= y <= 1"], 0, 1),
+        (["x - 1", "0"], ["0 <= x <= 2", "0 <= y <= 1"], 0, 1),
+        (["1", "1"], ["x >= 0", "y >= 0", "x + y >= 1"], 0, 1),
+        (["max(x, 0)"], ["-1 <= x <= 1"], 0, 1),
+        (["x*y", "x*y"], [], 0, 1),
+        (["x*(x^2 + y^2 - 1)", "y*(x^2 + y^2 - 1)"], [], 1, 1),
+        (["(x - y)*(x - y - 0.1)"] * 2, [], 0, 2),
+        (["sin(5x)^2"], ["0 <= x <= 2"], 4, 0),
+    ],
+)
+def test_counts_connected_continua(F, constraints, isolated, continua):
+    result = solve(Problem(F, constraints))
+    kinds = [s.continuum is not None for s in result.solutions]
+    assert kinds == [False] * isolated + [True] * continua
+
+
+def test_continua_of_the_examples_hold_verified_points(example):
+    (segment,) = solve(example("p1")).solutions
+    assert segment.continuum.sum(axis=1) == pytest.approx(1)
+    assert segment.continuum[[0, -1], 0] == pytest.approx([0, 1], abs=0.02)
+    (bent,) = solve(example("badfree")).solutions
+    assert bent.continuum[:, 0] == pytest.approx(np.maximum(0, 1 - bent.continuum[:, 4]))
+    assert is_solution(example("badfree"), bent.continuum).all()
+
+
+def test_moving_set(example):
+    point, segment = solve(example("harker")).solutions
+    assert point.x == pytest.approx([5, 9])
+    assert segment.continuum.sum(axis=1) == pytest.approx(15)
+    assert segment.continuum[[0, -1], 0] == pytest.approx([9, 10], abs=0.05)
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**6), st.integers(1, 4))
+def test_agrees_with_enumeration_of_faces(seed, n):
+    rng = np.random.default_rng(seed)
+    M, q = rng.normal(size=(n, n)).round(4), rng.normal(size=n).round(4)
+    expected = []
+    for face in product((-1.0, 0.0, 1.0), repeat=n):
+        x, free = np.array(face), np.array(face) == 0
+        x[free] = np.linalg.solve(M[np.ix_(free, free)], -(q + M @ x)[free])
+        if (np.abs(x) <= 1).all() and ((M @ x + q) * face <= 0).all():
+            expected.append(x)
+    F = [" + ".join([f"({q[i]})", *(f"({M[i, j]})*x{j}" for j in range(n))]) for i in range(n)]
+    problem = Problem(F, [f"-1 <= x{j} <= 1" for j in range(n)])
+    assert_same_points(points(solve(problem)), expected)
+
+
+def test_deflation_drives_a_start_to_another_solution():
+    system, start = ScaledSystem(Problem(["x^2 - 0.01"])), np.array([[0.11]])
+    ends = [
+        system.to_x(Descent(system, start, Rules(60, progress=0.99), known).finish().z)[0, 0]
+        for known in (None, np.array([[0.1]]))
+    ]
+    assert ends == pytest.approx([0.1, -0.1])
+
+
+@pytest.mark.parametrize("name", ["waves", "disk", "mathisum_star", "harker", "p4"])
+def test_newton_matrix_matches_finite_differences(name, example):
+    system = ScaledSystem(example(name))
+    z = np.random.default_rng(0).uniform(0.1, 0.4, (system.size, 3))
+
+    def residual(at):
+        return system.linearise(at, system.evaluate(at))[:, -1]
+
+    nudges = 1e-6 * np.eye(system.size)[:, :, None]
+    differences = np.stack([(residual(z + h) - residual(z - h)) / 2e-6 for h in nudges], axis=1)
+    assert system.linearise(z, system.evaluate(z))[:, :-1] == pytest.approx(differences, abs=1e-5)
+
+
+def test_a_system_too_large_for_batched_elimination():
+    F = [f"x{i}^3 + x{i} - {2 if i % 2 else -2}" for i in range(30)]
+    result = solve(Problem(F, [f"x{i} >= 0" for i in range(30)]), starts=16)
+    assert_same_points(points(result), [np.arange(30) % 2])
+
+
+@pytest.mark.parametrize("count", [200, 1000])
+def test_starts_lie_inside_and_on_faces_and_vertices(count, example):
+    problem = example("waves")
+    starts = spread_starts(problem, problem.window, count, np.random.default_rng(0))
+    assert problem.set.contains(starts).all()
+    assert set((problem.set.inequalities(starts) > -1e-9).sum(axis=1)) == {0, 1, 2}
+
+
+def test_budget_keeps_what_was_found(example):
+    result = solve(example("himmelblau"), max_evaluations=100)
+    assert (result.outcome.stop, len(result.steps), result.status) == (Stop.BUDGET, 1, "solved")
