@@ -1,6 +1,7 @@
 """Runs a program's stages on intervals in place of numbers."""
 
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -9,10 +10,16 @@ from scipy.sparse import csr_array
 
 from vipcore.arrays import Array
 from vipcore.formula.function import VectorFunction
-from vipcore.formula.intervals.operations import EPSILON, OPERATIONS, Partial, rational_power
+from vipcore.formula.intervals.operations import (
+    EPSILON,
+    OPERATIONS,
+    Partial,
+    around,
+    rational_power,
+)
 from vipcore.formula.program import Program, Stage
 
-_REGISTER_BUDGET = 200_000  # intervals held at once; longer batches go in pieces
+_REGISTER_BUDGET = 400_000  # intervals held at once; longer batches go in pieces
 _DENSE_UP_TO = 20_000  # entries; below this a dense product beats SciPy's overhead
 _PI = np.array([np.pi, np.nextafter(np.pi, 4)])[:, None, None]
 
@@ -86,23 +93,25 @@ class _Sums:
         self.columns, places = np.unique(matrix.indices[used], return_inverse=True)
         width, flipped = len(self.columns), entries < 0
         # Lower ends, and then negated upper ends: each row is a lower bound with weights >= 0.
-        self.sparse = csr_array(
-            (
-                np.abs(np.tile(entries, 2)),
-                (
-                    np.concatenate([rows, rows + count]),
-                    np.concatenate([places + width * flipped, places + width * ~flipped]),
-                ),
-            ),
-            shape=(2 * count, 2 * width),
+        self._weights, self._shape = np.abs(np.concatenate([entries] * 2)), (2 * count, 2 * width)
+        self._places = (
+            np.concatenate([rows, rows + count]),
+            np.concatenate([places + width * flipped, places + width * ~flipped]),
         )
-        self.dense = self.sparse.toarray() if 4 * count * width <= _DENSE_UP_TO else None
+        self.dense = np.zeros(self._shape) if 4 * count * width <= _DENSE_UP_TO else None
+        if self.dense is not None:
+            self.dense[self._places] = self._weights
         terms = np.bincount(rows, minlength=count)
         plain = np.array([_has_exact_terms(*program.graph.nodes[i].data) for i in stage.nodes])
         # One addition of exact terms errs only relative to its result, so 1 - x is 0 at x = 1.
         self.of_terms = np.tile(np.where(plain & (terms <= 2), 0, terms + 3), 2)[:, None] * EPSILON
         self.of_result = np.tile(plain & (terms == 2), 2)[:, None] * EPSILON
         self.least = 1e-285 / min(1.0, np.abs(entries).min(initial=1.0))  # covers underflow
+
+    @cached_property
+    def sparse(self) -> csr_array:
+        """Also for infinite ends, which a dense product would multiply by its zeros."""
+        return csr_array((self._weights, self._places), shape=self._shape)
 
     def __call__(self, registers: Array) -> Array:
         terms = registers.take(self.columns, axis=1)
@@ -118,7 +127,7 @@ class _Sums:
 
 
 def _has_exact_terms(offset: Fraction, coefficients: tuple[Fraction, ...]) -> bool:
-    return all(c in (1, -1, 0) for c in coefficients) and float(offset) == offset
+    return all(c in (1, -1, 0) for c in coefficients) and len(set(around(offset))) == 1
 
 
 _SUMS: WeakKeyDictionary[Program, list[_Sums | None]] = WeakKeyDictionary()

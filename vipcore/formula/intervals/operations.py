@@ -4,6 +4,7 @@ NumPy cannot set the rounding mode, so each result is moved outwards by more tha
 That assumes IEEE 754 for + - × ÷, and elementary functions good to 8 units in the last place.
 """
 
+import math
 from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
@@ -36,13 +37,17 @@ def outward(ends: Array, relative: float = EPSILON, absolute: Array | float = TI
 
 def around(value: Fraction) -> tuple[float, float]:
     """The nearest floats below and above a rational number."""
-    if abs(value) > _LARGEST:
-        return (_LARGEST, np.inf) if value > 0 else (-np.inf, -_LARGEST)
-    nearest = float(value)
-    if nearest.as_integer_ratio() == value.as_integer_ratio():
-        return nearest, nearest
-    other = float(np.nextafter(nearest, np.inf if nearest < value else -np.inf))
-    return min(nearest, other), max(nearest, other)
+    top, bottom = value.as_integer_ratio()
+    try:
+        nearest = top / bottom
+    except OverflowError:
+        return (_LARGEST, np.inf) if top > 0 else (-np.inf, -_LARGEST)
+    near_top, near_bottom = nearest.as_integer_ratio()
+    excess = near_top * bottom - top * near_bottom
+    return (
+        math.nextafter(nearest, -np.inf) if excess > 0 else nearest,
+        math.nextafter(nearest, np.inf) if excess < 0 else nearest,
+    )
 
 
 def multiply(a: Array, b: Array) -> Array:

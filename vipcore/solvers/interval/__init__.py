@@ -39,7 +39,7 @@ class Interval(Solver):
         1e-2,
     )
     batch: int = option(
-        128,
+        256,
         "m",
         "A round with few boxes splits them until it has about this many. 1 gives plain bisection.",
         1,

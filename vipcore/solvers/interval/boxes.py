@@ -19,6 +19,7 @@ from vipcore.solvers.interval.records import (
     confirmed,
     record_as_new,
     sampled,
+    stop_if_too_many,
 )
 from vipcore.solvers.interval.roots import Roots
 from vipcore.solvers.interval.splitting import relative_widths, split
@@ -26,7 +27,9 @@ from vipcore.solvers.interval.system import Boxes, System
 
 _ROUND_ENTRIES = 100_000  # of the Jacobians of a round, which bounds its memory and its time
 _SETTLE_EVERY = 16  # rounds, so that a stopped run has kept what it found
+_CROWD = 256  # boxes ready to be settled, which then wait no longer
 _CONVERGING = 0.5  # a box that the tests shrink to this share is tested again, and not split
+_FAST, _EARLY = 0.05, 1e-4  # a share of its width before, and of the window
 _MOST_PASSES = 7
 _GUESSES = 12
 _GUESS_ROUNDS = 4
@@ -42,7 +45,8 @@ class BoxSearch:
         self.examined = 0
         self._extent = system.extent(run.check)
         self._most = max(32, _ROUND_ENTRIES // system.size**2)  # boxes in a round
-        self.waiting = self.small = self.undecided = system.boxes(np.empty((0, 2, system.n)))
+        self._empty = system.boxes(np.empty((0, 2, system.n)))
+        self.waiting = self.small = self.early = self.undecided = self._empty
         self._regions: list[Region] = []
         self._removed: Counter[Test] = Counter()
 
@@ -59,8 +63,10 @@ class BoxSearch:
             if len(self.waiting) > 2 * self._most and not guessed and not run.spent:
                 guessed = True
                 self._prove_guesses()
-            if not len(self.waiting) or run.spent or rounds % _SETTLE_EVERY == 0:
+            is_due = rounds % _SETTLE_EVERY == 0 or len(self.small) + len(self.early) > _CROWD
+            if is_due or run.spent or not len(self.waiting):
                 self._settle()
+                stop_if_too_many(run, len(run.solutions))
             yield self._step(examined, discarded, shrunk, known)
         left = self.undecided + self.waiting
         unfinished = np.arange(len(left)) >= len(self.undecided)
@@ -98,21 +104,32 @@ class BoxSearch:
         self.examined += len(boxes)
         self.run.evaluations += len(boxes) + result.centres
         self._removed.update(result.removed)
-        kept = result.boxes
-        before = relative_widths(system, boxes, self.precision)[:, result.origins].max(axis=0)
-        widths = relative_widths(system, kept, self.precision)
-        after, decided = widths.max(axis=0), ~kept.open.any(axis=0)
-        finite = np.isfinite(kept.high[: system.n] - kept.low[: system.n]).all(axis=0)
-        small = decided & ((after == 0) | (result.blurred & finite))
-        converging = ~small & (after < _CONVERGING * before)
-        stuck = ~small & ~converging
-        self.small += kept[small]
-        self.waiting += kept[converging] + self._split(
-            kept[stuck], _scores(result, widths)[:, stuck], result.defined[stuck], 1
-        )
+        shrunk = self._sort(boxes[result.origins], result)
         discarded = np.ones(len(boxes), dtype=bool)
         discarded[result.origins] = False
-        return len(boxes), boxes[discarded].over_x(system.n), int((after < 0.9 * before).sum())
+        return len(boxes), boxes[discarded].over_x(system.n), shrunk
+
+    def _sort(self, earlier: Boxes, result: Narrowed) -> int:
+        """Sends each box on to be settled, tested again or split, and counts those that shrank."""
+        system, kept = self.system, result.boxes
+        before = relative_widths(system, earlier, self.precision).max(axis=0)
+        widths = relative_widths(system, kept, self.precision)
+        after, bounded = widths.max(axis=0), np.isfinite(kept.high - kept.low).all(axis=0)
+        # Multipliers get their bounds only in the round after the one that closes the cases.
+        unripe = ~bounded & ((kept.state != earlier.state).any(axis=0) | (before > 0))
+        ready = ~kept.open.any(axis=0) & ~unripe
+        small = ready & ((after == 0) | result.blurred)
+        # Shrinking this fast is the mark of a simple root, which can be proved at once.
+        early = ready & ~small & (after < np.minimum(_EARLY, before * _FAST))
+        converging = ~small & ~early & (after < _CONVERGING * before)
+        stuck = ~(small | early | converging)
+        self.small += kept[small]
+        self.early += kept[early]
+        halves = self._split(
+            kept[stuck], _scores(result, widths)[:, stuck], result.defined[stuck], 1
+        )
+        self.waiting += kept[converging] + halves
+        return int((after < 0.9 * before).sum())
 
     def _split(self, boxes: Boxes, scores: Array, defined: Array, at_least: int) -> Boxes:
         """A round costs much the same for one box as for a hundred, so a few are split often."""
@@ -122,20 +139,22 @@ class BoxSearch:
         passes = max(at_least, min(int(np.log2(room)), _MOST_PASSES))
         return split(self.system, boxes, scores, defined, passes)
 
-    def _settle(self) -> Boxes:
-        """Proves and records what it can of the small boxes, and gives those left undecided."""
-        small, self.small = self.small, self.small[:0]
-        known, before = len(self.roots.enclosures), len(self.undecided)
+    def _settle(self) -> None:
+        """Proves and records what it can. An early box that fails goes back to wait."""
+        small, final = self.small + self.early, len(self.small)
+        self.small = self.early = self._empty
+        known = len(self.roots.enclosures)
         for first in range(0, len(small), self._most):
             boxes = small[first : first + self._most]
             empty, unsettled = self.roots.settle(boxes)
             self._removed[Test.KRAWCZYK] += int(empty.sum())
-            self.undecided += boxes[unsettled]
+            is_final = first + np.arange(len(boxes)) < final
+            self.undecided += boxes[unsettled & is_final]
+            self.waiting += boxes[unsettled & ~is_final]
         new = self.roots.enclosures[known:]
         for box, solution in zip(new, confirmed(self.run, new), strict=True):
             if not record_as_new(self.run, solution):
                 self._regions.append(Region(Reason.UNVERIFIED, box[None]))
-        return self.undecided[before:]
 
     def _prove_guesses(self) -> None:
         """The search may never end, so it first tries tiny boxes where Newton's method leads.
@@ -147,14 +166,15 @@ class BoxSearch:
         found = verify(problem, problem.set.project(starts))
         points = np.array([s.x for s in found if s and not s.singular]).reshape(-1, 1, problem.n)
         margins = 1e-7 * (np.abs(points) + self.system.unit.T) * [[-1], [1]]
-        kept = self.waiting, self.small, self.undecided, self._removed.copy()
+        kept = self.waiting, self.small, self.early, self.undecided, self._removed.copy()
         boxes = self.system.boxes((points + margins).clip(*self._extent))
-        self.waiting, self.small = boxes[boxes.state.all(axis=0)], boxes[:0]
+        self.waiting = boxes[boxes.state.all(axis=0)]
+        self.small = self.early = self._empty
         for _ in range(_GUESS_ROUNDS):
             if len(self.waiting):
                 self._round()
         self._settle()
-        self.waiting, self.small, self.undecided, self._removed = kept
+        self.waiting, self.small, self.early, self.undecided, self._removed = kept
 
     def _search_beyond(self, window: Array) -> bool:
         """Tries briefly to settle the unbounded rest of S, cut into slabs around the window."""
@@ -163,18 +183,22 @@ class BoxSearch:
             slabs.append(rest.copy())
             slabs[-1][1 - side, axis] = rest[side, axis] = window[side, axis]
         self._start(np.array(slabs))
-        limit = 2 * self.examined + _OUTER_BOXES
+        limit, before = 2 * self.examined + _OUTER_BOXES, len(self.undecided)
         for _ in range(_OUTER_ROUNDS):
             if not len(self.waiting) or self.examined > limit or self.run.spent:
                 break
             self._round()
-        finished, self.waiting = not len(self.waiting), self.waiting[:0]
-        if not finished:
-            self.small = self.small[: 0 if self.run.solutions else _OUTER_ROOTS]
-        left = self._settle().over_x(self.system.n)
-        if finished:
-            self._regions += undecided.describe(self.run, left, np.zeros(len(left), dtype=bool))
-        return finished
+            if not len(self.waiting):
+                self._settle()
+        if len(self.waiting):
+            most = 0 if self.run.solutions else _OUTER_ROOTS
+            self.small, self.early = (self.early + self.small)[:most], self._empty
+            self._settle()
+            self.waiting, self.undecided = self._empty, self.undecided[:before]
+            return False
+        left = self.undecided[before:].over_x(self.system.n)
+        self._regions += undecided.describe(self.run, left, np.zeros(len(left), dtype=bool))
+        return True
 
     def _none(self) -> Array:
         return np.empty((0, 2, self.system.n))
@@ -187,7 +211,7 @@ class BoxSearch:
         known: tuple[int, int] = (0, 0),
         waiting: Array | None = None,
     ) -> IntervalStep:
-        n, left = self.system.n, self.waiting + self.small
+        n, left = self.system.n, self.waiting + self.small + self.early
         removed, self._removed = self._removed, Counter()
         return IntervalStep(
             x=self.run.problem.start,

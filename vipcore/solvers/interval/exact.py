@@ -13,7 +13,7 @@ _KNOWN_VALUES = {("log", 1): ZERO, ("exp", 0): ONE, ("cos", 0): ONE, ("cosh", 0)
 _KNOWN_VALUES |= {(name, 0): ZERO for name in ("sin", "tan", "atan", "sinh", "tanh")}
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Surd:
     """a + b√d. d is no square, and numbers that meet have the same d, unless their b is 0."""
 
@@ -22,7 +22,7 @@ class Surd:
     d: Fraction = ZERO
 
     def __add__(self, other: "Surd") -> "Surd":
-        return Surd(self.a + other.a, self.b + other.b, self.d or other.d)
+        return Surd(self.a + other.a, self.b + other.b if other.b else self.b, self.d or other.d)
 
     def __sub__(self, other: "Surd") -> "Surd":
         return Surd(self.a - other.a, self.b - other.b, self.d or other.d)
@@ -49,7 +49,7 @@ class Surd:
 
     @property
     def bits(self) -> int:
-        return max(_bits(self.a), _bits(self.b))
+        return _bits(self.a) + _bits(self.b)
 
 
 def simplest_between(low: Fraction, high: Fraction) -> Fraction:
@@ -108,7 +108,8 @@ def exact_values(function: VectorFunction, point: Sequence[Surd]) -> list[Surd |
 def _value(node: Node, args: list[Surd]) -> Surd | None:
     match node.op, args:
         case "sum", _:
-            terms = (Surd(c) * arg for c, arg in zip(node.data[1], args, strict=True))
+            pairs = zip(node.data[1], args, strict=True)
+            terms = (Surd(c) * arg for c, arg in pairs if arg.a or arg.b)
             return sum(terms, Surd(node.data[0]))
         case "mul", [a, b]:
             return a * b

@@ -6,7 +6,7 @@ and "the first is above 0, the second is 0". A case whose linear program is infe
 with all that lies below it.
 """
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -15,21 +15,29 @@ import numpy as np
 from vipcore.arrays import Array
 from vipcore.formula.intervals.operations import around
 from vipcore.solvers.base import Run
-from vipcore.solvers.interval.linear import Constraints, Form, axis_of, dense
+from vipcore.solvers.interval.linear import Constraints, Form, Row, axis_of, dense, opposite
 from vipcore.solvers.interval.pieces import Piece, SolutionSet
-from vipcore.solvers.interval.records import Findings, IntervalStep, Reason, Region, Test, sampled
+from vipcore.solvers.interval.records import (
+    Findings,
+    IntervalStep,
+    Reason,
+    Region,
+    Test,
+    stop_if_too_many,
+)
 from vipcore.solvers.interval.tableau import Tableau, whole_numbers
 
 _ROUND = 16  # cases that are branched in a round
+_MOST_DRAWN = 32  # of the cases that wait
 _FIRST_REPORT = 256  # faces; solutions are verified then, and each time the count has grown by half
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class _Case:
     tableau: Tableau
     zeros: tuple[int, ...]
     pairs: tuple[tuple[int, int], ...]  # those still open
-    box: Array  # the part of the window that it stands for
+    box: list[list[float]]  # the part of the window that it stands for
     is_drawn: bool = True  # not if it lies on a slanted face, which no box shows
 
 
@@ -41,7 +49,7 @@ class FaceSearch:
         self.found = SolutionSet(run)
         self._limits: dict[int, tuple[int, float, float] | None] = {}  # on x, if a variable is 0
         tableau, pairs = self._conditions(constraints, forms, kinks)
-        box = np.array(run.problem.window)
+        box = np.transpose(run.problem.window).tolist()
         self._stack = [] if tableau is None else [_Case(tableau, (), pairs, box)]
 
     def steps(self) -> Generator[IntervalStep, None, Findings]:
@@ -61,6 +69,7 @@ class FaceSearch:
                     pieces.append(Piece.of(case.tableau, case.zeros, run.problem.widths))
                     self.found.add(pieces[-1])
             run.evaluations += examined
+            stop_if_too_many(run, self.found.isolated)
             if run.evaluations >= report_at or run.spent or not self._stack:
                 self.found.publish()
                 report_at = 3 * run.evaluations // 2 + _FIRST_REPORT
@@ -79,32 +88,33 @@ class FaceSearch:
         # F in whole numbers keeps the multipliers' columns small.
         scaled = iter(whole_numbers(entry for form in forms for entry in dense(form, n + k)))
 
-        def spread(row: list[Fraction | int]) -> list[int]:
-            row = [*row[: n + 1], *[0] * len(equalities), *row[n + 1 :]]
-            return whole_numbers(row + [0] * (1 + free + k + len(slacks) - len(row)))
+        def spread(row: Sequence[int]) -> list[int]:
+            head = [*row[: n + 1], *[0] * len(equalities), *row[n + 1 :]]
+            return head + [0] * (1 + free + k + len(slacks) - len(head))
 
-        rows = [spread(list(row)) for row in slacks]
+        rows = [spread(row) for row in slacks]
         for i, kink in enumerate(kinks):
-            rows.append(spread([-entry for entry in dense(kink | {n + i: Fraction(-1)}, n + k)]))
-        rows += [spread(list(row)) for row in equalities]
+            below = whole_numbers(dense(kink | {n + i: Fraction(-1)}, n + k))  # p - u, negated
+            rows.append(spread(opposite(tuple(below))))
+        rows += [spread(row) for row in equalities]
         for i in range(1, n + 1):
             F = [next(scaled) for _ in range(1 + n + k)]
             pulls = [[-row[i] for row in group] for group in (equalities, slacks)]
             rows.append([*F[: n + 1], *pulls[0], *F[n + 1 :], *pulls[1]])
         first_kink = len(rows) + free
         pairs = [(first_kink + i, len(slacks) + i) for i in range(k)]
-        for (above, below), kink in zip(pairs, kinks, strict=True):
-            row = dense(kink, n + k)
-            self._limits[above] = self._limit([-entry for entry in row], False)
-            self._limits[below] = self._limit(row, False)
+        for (rising, falling), kink in zip(pairs, kinks, strict=True):
+            row = tuple(whole_numbers(dense(kink, n + k)))
+            self._limits[rising] = self._limit(opposite(row), False)
+            self._limits[falling] = self._limit(row, False)
         for i, slack in enumerate(slacks):
             pairs.append((i, first_kink + k + i))
-            self._limits[i] = self._limit(list(slack), True)
+            self._limits[i] = self._limit(slack, True)
         zero = range(len(slacks) + k, len(rows))
         pairs.sort(key=lambda pair: (self._limits[pair[0]] or (n,))[0])
         return Tableau.of(n, free, rows, zero, self.run.check), tuple(pairs)
 
-    def _limit(self, row: list[Fraction | int], pinned: bool) -> tuple[int, float, float] | None:
+    def _limit(self, row: Row, pinned: bool) -> tuple[int, float, float] | None:
         """What row >= 0, or if pinned row = 0, says of one variable; None if it has several."""
         axis = axis_of(row)
         if axis is None or axis >= self.n:
@@ -128,8 +138,9 @@ class FaceSearch:
         ):
             box, is_drawn = case.box, case.is_drawn
             if limit := self._limits.get(zero):
-                box = box.copy()
-                box[:, limit[0]] = np.minimum(np.maximum(box[:, limit[0]], limit[1]), limit[2])
+                axis, low, high = limit
+                box = box[:]
+                box[axis] = [min(max(end, low), high) for end in box[axis]]
             elif zero in self._limits:
                 is_drawn = False
             child = _Case(tableau, (*case.zeros, zero), rest, box, is_drawn)
@@ -139,17 +150,19 @@ class FaceSearch:
     def _step(
         self, examined: int, removed: int, dropped: list[_Case], pieces: list[Piece]
     ) -> IntervalStep:
-        def boxes(items: list[Array]) -> Array:
-            return sampled(np.array(items).reshape(-1, 2, self.n))
+        def boxes(cases: list[_Case]) -> Array:
+            drawn = [case.box for case in cases if case.is_drawn]
+            return np.array(drawn).reshape(-1, self.n, 2).mT
 
+        covers = [box for piece in pieces for box in piece.cover()]
         return IntervalStep(
             x=self.run.problem.start,
             noun="face",
             examined=examined,
             removed={Test.EXACT: removed},
             left=len(self._stack),
-            waiting=boxes([case.box for case in self._stack if case.is_drawn]),
-            discarded=boxes([case.box for case in dropped if case.is_drawn]),
-            proved=boxes([box for piece in pieces for box in piece.cover()]),
+            waiting=boxes(self._stack[-_MOST_DRAWN:]),
+            discarded=boxes(dropped),
+            proved=np.array(covers).reshape(-1, 2, self.n),
             undecided=boxes([]),
         )

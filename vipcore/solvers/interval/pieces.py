@@ -84,6 +84,11 @@ class SolutionSet:
         self._unpublished: list[Piece] = []
         self._grew = False
 
+    @property
+    def isolated(self) -> int:
+        """At most this many solutions are single points."""
+        return len(self._part_of) - len(self._wide)
+
     def add(self, piece: Piece) -> None:
         part = self._part_of[piece] = [piece]
         for other in self._wide if piece.is_point else self._part_of:

@@ -10,6 +10,7 @@ from vipcore.arrays import Array
 from vipcore.solvers.base import Run, Step
 
 MOST_DRAWN = 500  # boxes of one kind that a step keeps
+MOST_SOLUTIONS = 1000
 _CHUNK = 64  # solutions verified between two looks at the clock
 
 
@@ -73,6 +74,13 @@ class IntervalStep(Step):
 
 def sampled(boxes: Array, most: int = MOST_DRAWN) -> Array:
     return boxes if len(boxes) <= most else boxes[np.linspace(0, len(boxes) - 1, most).astype(int)]
+
+
+def stop_if_too_many(run: Run, found: int) -> None:
+    """sin(1/x) has solutions without end, and nobody can use a list of them all."""
+    if found > MOST_SOLUTIONS and not run.spent:
+        run.budget = run.evaluations
+        run.notices.append(f"The search stops once it has over {MOST_SOLUTIONS:,} solutions.")
 
 
 def confirmed(run: Run, enclosures: Array) -> list[Solution | None]:

@@ -1,6 +1,6 @@
 """Settles the small boxes that a search leaves: one solution, none, or undecided."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -9,7 +9,7 @@ from vipcore.arrays import Array
 from vipcore.formula.intervals import enclose
 from vipcore.formula.intervals.operations import TINY
 from vipcore.solvers.base import Run
-from vipcore.solvers.interval.exact import Surd, exact_values, simplest_point
+from vipcore.solvers.interval.degenerate import decide_exactly
 from vipcore.solvers.interval.mean_value import MeanValueForm
 from vipcore.solvers.interval.system import FREE, LOWER, UPPER, Boxes, System
 
@@ -25,7 +25,7 @@ class Root:
     state: Array
     box: Array  # (2, size)
     alone: Array
-    exact: tuple[Fraction, ...] | None  # the signed squares of x, if x is known exactly
+    exact: tuple[Fraction, ...] | None = None  # the signed squares of x, if x is known exactly
 
     def is_same(self, other: "Root") -> bool:
         if self.exact is not None and self.exact == other.exact:
@@ -46,31 +46,43 @@ class Roots:
 
     def settle(self, boxes: Boxes) -> tuple[Array, Array]:
         """Adds the solutions that it can prove. Which boxes hold none, and which are undecided."""
-        system = self.system
         unique, alone, tight = self._isolate(boxes)
-        empty = ((tight.low > boxes.high) | (tight.high < boxes.low)).any(axis=0)
-        values = enclose(system.values, tight.low.T, tight.high.T)
-        self.run.evaluations += len(boxes)
-        least, most = values.lower.T[: system.size], values.upper.T[: system.size]
-        cases = [boxes.state == LOWER, boxes.state == UPPER]
-        inside = (tight.low > system.floor[1]) & (tight.high < system.ceiling[0])
-        outside = (tight.high < system.floor[0]) | (tight.low > system.ceiling[1])
-        holds = np.select(cases, [least > 0, most < 0], inside)
-        empty |= unique & np.select(cases, [most < 0, least > 0], outside).any(axis=0)
+        holds, fails, defined = self._conditions(tight)
+        if self._tighten(tight, np.flatnonzero(unique & ~fails & ~holds.all(axis=0))):
+            holds, fails, defined = self._conditions(tight)
+        empty = unique & (fails | ((tight.low > boxes.high) | (tight.high < boxes.low)).any(axis=0))
         undecided = ~empty
         for i in np.flatnonzero(unique & ~empty):
-            box, state = np.array([tight.low[:, i], tight.high[:, i]]), boxes.state[:, i]
-            verdict: bool | None = True
-            exact = None
-            if not (holds[:, i].all() and values.defined[i]):
+            root = _root(tight, alone, i)
+            verdict: Root | bool = root
+            if not (holds[:, i].all() and defined[i]):
                 self.run.check()
-                verdict, exact = self._decide(box, state, ~holds[:, i], values.defined[i])
-            if verdict:
-                root = Root(state, box, np.array([alone.low[:, i], alone.high[:, i]]), exact)
-                undecided[i] = not self._add(root)
-            elif verdict is not None:
-                empty[i], undecided[i] = True, False
+                verdict = self._on_the_edge(root, ~holds[:, i], defined[i])
+            empty[i] = verdict is False
+            undecided[i] = not self._add(verdict) if isinstance(verdict, Root) else verdict
         return empty, undecided
+
+    def _on_the_edge(self, root: Root, doubtful: Array, defined: bool) -> Root | bool:
+        """The solution, for a root whose inequalities are within rounding of failing.
+
+        Otherwise False if it is none, and True if it still may be one.
+        """
+        verdict, exact = decide_exactly(self.system, root.box, root.state, doubtful, defined)
+        if verdict is not None:
+            return verdict and replace(root, exact=exact)
+        # The other entries may be inexact if the doubtful rows vanish all along their bounds.
+        system, (low, high) = self.system, root.box[:, :, None]
+        pinned = np.where(low <= system.floor[1], LOWER, UPPER)
+        moves = (doubtful & (root.state == FREE))[:, None]
+        boxes = system.tightened(Boxes(low, high, np.where(moves, pinned, root.state[:, None])))
+        unique, alone, tight = self._isolate(boxes)
+        holds, _, everywhere = self._conditions(tight)
+        values = enclose(system.values, tight.low.T, tight.high.T)
+        vanishes = ((values.lower == 0) & (values.upper == 0))[0, : system.size]
+        twin = _root(tight, alone, 0)
+        is_same = (root.alone[0] <= twin.box[0]).all() and (twin.box[1] <= root.alone[1]).all()
+        is_solution = np.where(doubtful, vanishes & tight.pinned[:, 0], holds[:, 0]).all()
+        return twin if unique[0] and everywhere[0] and is_same and is_solution else True
 
     def _isolate(self, boxes: Boxes) -> tuple[Array, Boxes, Boxes]:
         """Krawczyk's test with ε-inflation (Rump, 1980), for the equations of the free entries.
@@ -103,15 +115,33 @@ class Roots:
                 passed, trial.high, np.maximum(boxes.high[:, rows], high)
             )
             rows = rows[~passed & np.isfinite(high - low).all(axis=0)]
-        rows = np.flatnonzero(unique)
-        for _ in range(_TIGHTENINGS):
-            wide = tight.high[:n] - tight.low[:n] > _TIGHT * (np.abs(tight.low[:n]) + units[:n])
-            if not len(rows := rows[wide[:, rows].any(axis=0)]):
-                break
-            low, high = self._image(tight[rows])
-            tight.low[:, rows] = np.fmax(tight.low[:, rows], low)
-            tight.high[:, rows] = np.fmin(tight.high[:, rows], high)
         return unique, alone, tight
+
+    def _tighten(self, boxes: Boxes, rows: Array) -> bool:
+        """Narrows those boxes around their roots, down to rounding. False if none needed it."""
+        n, tightened = self.system.n, False
+        for _ in range(_TIGHTENINGS):
+            low, high = boxes.low[:n], boxes.high[:n]
+            wide = (high - low > _TIGHT * (np.abs(low) + self.system.unit)).any(axis=0)
+            if not len(rows := rows[wide[rows]]):
+                break
+            (low, high), tightened = self._image(boxes[rows]), True
+            boxes.low[:, rows] = np.fmax(boxes.low[:, rows], low)
+            boxes.high[:, rows] = np.fmin(boxes.high[:, rows], high)
+        return tightened
+
+    def _conditions(self, boxes: Boxes) -> tuple[Array, Array, Array]:
+        """Which entries' inequalities surely hold, in which boxes one surely fails, and `defined`."""
+        system = self.system
+        values = enclose(system.values, boxes.low.T, boxes.high.T)
+        self.run.evaluations += len(boxes)
+        positive, negative = values.lower.T[: system.size] > 0, values.upper.T[: system.size] < 0
+        inside = (boxes.low > system.floor[1]) & (boxes.high < system.ceiling[0])
+        outside = (boxes.high < system.floor[0]) | (boxes.low > system.ceiling[1])
+        lower, upper = boxes.state == LOWER, boxes.state == UPPER
+        holds = np.where(lower, positive, np.where(upper, negative, inside))
+        fails = np.where(lower, negative, np.where(upper, positive, outside))
+        return holds, fails.any(axis=0), values.defined
 
     def _image(self, boxes: Boxes) -> tuple[Array, Array]:
         self.run.check()
@@ -119,40 +149,6 @@ class Roots:
         defined = enclose(self.system.values, boxes.low.T, boxes.high.T).defined
         low, high = MeanValueForm(self.system, boxes, defined).krawczyk()
         return np.where(boxes.pinned, boxes.low, low), np.where(boxes.pinned, boxes.high, high)
-
-    def _decide(
-        self, box: Array, state: Array, doubtful: Array, defined: bool
-    ) -> tuple[bool | None, tuple[Fraction, ...] | None]:
-        """Whether a root on the very edge of its conditions meets them; None if that is unknown.
-
-        It guesses the root. A guess in the box that solves the equations exactly is the root.
-        """
-        system, n, free = self.system, self.system.n, state == FREE
-        z = simplest_point(*box.tolist())
-        for i in np.flatnonzero(~free):
-            bound = system.lower[i] if state[i] == LOWER else system.upper[i]
-            assert bound is not None
-            z[i] = Surd(bound)
-        values = exact_values(system.values, z)
-        vanishes = np.array([v is not None and not v.sign for v in values[: system.size]])
-        if not defined and None in values:
-            return None, None
-        if not vanishes[free].all():
-            # At a vertex the constraints alone fix x, though F and the multipliers stay inexact.
-            is_vertex = free[n:].sum() == free[:n].sum() and not system.constraints.others
-            needs_F = (doubtful & ~free)[:n].any() or (doubtful & free)[n:].any()
-            if not is_vertex or needs_F or not vanishes[n:][free[n:]].all():
-                return None, None
-        signs = []
-        for i in np.flatnonzero(doubtful):
-            if free[i]:
-                ends = (1, system.lower[i]), (-1, system.upper[i])
-                signs += [side * (z[i] - Surd(end)).sign for side, end in ends if end is not None]
-            elif (value := values[i]) is None:
-                return None, None
-            else:
-                signs.append(value.sign if state[i] == LOWER else -value.sign)
-        return min(signs, default=0) >= 0, tuple(entry.signed_square for entry in z[:n])
 
     def _add(self, root: Root) -> bool:
         """False if it can be neither identified with a known solution nor told from one."""
@@ -163,3 +159,8 @@ class Roots:
         self._roots.append(root)
         self.enclosures = np.concatenate([known, box[None]])
         return True
+
+
+def _root(tight: Boxes, alone: Boxes, i: int) -> Root:
+    box, around = (np.array([part.low[:, i], part.high[:, i]]) for part in (tight, alone))
+    return Root(tight.state[:, i], box, around)

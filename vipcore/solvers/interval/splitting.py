@@ -3,7 +3,7 @@
 import numpy as np
 
 from vipcore.arrays import Array
-from vipcore.solvers.interval.system import LOWER, UPPER, Boxes, System
+from vipcore.solvers.interval.system import FREE, LOWER, UPPER, Boxes, System
 
 _OFF_CENTRE = 0.4871  # so that round solutions do not fall on a cut, and into both halves
 _GROWTH = 3.0  # an unbounded range is cut this many times further out
@@ -23,40 +23,55 @@ def relative_widths(system: System, boxes: Boxes, precision: float) -> Array:
 
 def split(system: System, boxes: Boxes, scores: Array, defined: Array, passes: int) -> Boxes:
     """Splits every box in two, `passes` times. `scores` (n, m) says which variables matter."""
-    n = system.n
+    n, everywhere = system.n, defined.all()
+    scores = scores / (scores.max(axis=0) + 1e-300)
+    scores = np.concatenate([scores, np.full((system.size - n, len(boxes)), -1.0)])
+    origins = np.arange(len(boxes))
     for _ in range(passes):
         count, is_open = len(boxes), boxes.open
-        scores = np.where(boxes.pinned[:n], 0.0, scores)
-        best = scores.max(axis=0)
-        ranks = np.vstack([scores / (best + 1e-300) + 2 * is_open[:n], 4.0 * is_open[n:]])
-        if len(ranks) > 2 * n + _FEW_OPEN:
-            ranks[:, (is_open[n:].sum(axis=0) > n + _FEW_OPEN) & (best > 0)] %= 2
+        ranks = np.where(boxes.state & FREE, scores, 0.0)
+        if is_open.any():
+            ranks = _with_cases_first(ranks, is_open, n)
         chosen, every = ranks.argmax(axis=0), np.arange(count)
-        by_case, splits = ranks[chosen, every] >= 2, ranks[chosen, every] > 0
-        low, high, state = (part[chosen, every] for part in (boxes.low, boxes.high, boxes.state))
-        cuts = _cuts(system, low, high, np.minimum(chosen, n - 1), defined)
+        places = chosen * count + every
+        rank, low, high, state = (
+            p.take(places) for p in (ranks, boxes.low, boxes.high, boxes.state)
+        )
+        by_case, halved = rank >= 2, (rank > 0) & (rank < 2)
+        cuts = _cuts(system, low, high, chosen, None if everywhere else defined[origins])
         bound = np.where(state & LOWER, LOWER, UPPER)
-        halved = splits & ~by_case
-        scores[chosen[halved], every[halved]] /= 2
-        boxes, twins = boxes + boxes, count + every
-        boxes.high[chosen, every] = np.where(halved, cuts, high)
-        boxes.low[chosen, twins] = np.where(halved, cuts, low)
-        boxes.state[chosen, every] = np.where(by_case, bound, state)
-        boxes.state[chosen, twins] = np.where(by_case, state & ~bound, state) * splits
-        boxes = system.tightened(boxes)
-        kept = boxes.state.all(axis=0).nonzero()[0]
-        boxes, scores, defined = boxes[kept], scores[:, kept % count], defined[kept % count]
-    return boxes
+        scores.put(places, scores.take(places) / (1 + halved))
+        parents = np.concatenate([every, (rank > 0).nonzero()[0]])
+        boxes, scores, origins = boxes[parents], scores.take(parents, axis=1), origins[parents]
+        places = chosen[parents] * len(parents) + np.arange(len(parents))
+        first, second, twins = places[:count], places[count:], parents[count:]
+        boxes.high.put(first, np.where(halved, cuts, high))
+        boxes.low.put(second, np.where(halved, cuts, low)[twins])
+        boxes.state.put(first, np.where(by_case, bound, state))
+        boxes.state.put(second, np.where(by_case, state & ~bound, state)[twins])
+    boxes = system.tightened(boxes)
+    return boxes[boxes.state.all(axis=0)]
 
 
-def _cuts(system: System, low: Array, high: Array, axes: Array, defined: Array) -> Array:
+def _with_cases_first(scores: Array, is_open: Array, n: int) -> Array:
+    """A rank of 2 or more splits an entry by its cases; the multipliers lead."""
+    ranks = scores + 2.0 * is_open
+    ranks[n:] = 4.0 * is_open[n:]
+    if len(ranks) <= 2 * n + _FEW_OPEN:
+        return ranks
+    crowded = (is_open[n:].sum(axis=0) > n + _FEW_OPEN) & (scores.max(axis=0) > 0)
+    return np.where(crowded, scores, ranks)
+
+
+def _cuts(system: System, low: Array, high: Array, axes: Array, defined: Array | None) -> Array:
     width = high - low
     cuts = low + _OFF_CENTRE * width
-    if not defined.all():
+    if defined is not None:
         # Poles tend to lie on round numbers, and beside a pole F has one sign.
         grid = 2.0 ** np.floor(np.log2(width / 2))
         cuts = np.where(defined, cuts, np.round(cuts / grid) * grid)
     if not np.isfinite(cuts).all():
+        axes = np.minimum(axes, system.n - 1)
         scale = system.problem.widths[axes]
         middle = system.problem.window[0][axes] + _OFF_CENTRE * scale
         up = np.maximum(low + _GROWTH * np.maximum(low - middle, scale / 4), middle)

@@ -41,6 +41,8 @@ class Boxes:
         return Boxes(*(part.take(which, axis=1) for part in (self.low, self.high, self.state)))
 
     def __add__(self, other: "Boxes") -> "Boxes":
+        if not len(other) or not len(self):
+            return self if len(self) else other
         pairs = (self.low, other.low), (self.high, other.high), (self.state, other.state)
         return Boxes(*(np.concatenate(pair, axis=1) for pair in pairs))
 

@@ -2,11 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-
-import numpy as np
-
-from vipcore.arrays import Array
 
 Point = tuple[Fraction, ...]
 _FIRST = 2  # a row starts with its constant and its multiple of ε
@@ -21,23 +18,21 @@ def whole_numbers(row: Iterable[Fraction | int]) -> list[int]:
     return [entry // divisor for entry in scaled]
 
 
+@dataclass(slots=True)
 class Tableau:
     """A polyhedron, as basic variables written in terms of the others; all of them are >= 0.
 
     The first n rows only track x. A strict inequality v > 0 is v >= ε for an infinitesimal ε.
     A method that returns False has found the polyhedron empty, and leaves the tableau useless.
+    Copies share rows, so a row is replaced and never changed.
     """
 
-    def __init__(
-        self,
-        table: Array,
-        scale: int,
-        basic: list[int],
-        others: list[int],
-        check: Callable[[], None],
-    ) -> None:
-        self.table, self.scale, self.basic, self.others = table, scale, basic, others
-        self.n, self.check = len(table) - len(basic), check
+    n: int
+    rows: list[list[int]]
+    scale: int  # the denominator of every entry
+    basic: list[int]
+    others: list[int]
+    check: Callable[[], None]
 
     @classmethod
     def of(
@@ -54,123 +49,128 @@ class Tableau:
         which start with x, may have either sign. None if the set is empty.
         """
         width = len(rows[0]) - 1 if rows else free
-        table = np.zeros((n + len(rows), _FIRST + width), dtype=object)
-        table[range(n), range(_FIRST, _FIRST + n)] = 1
-        for i, row in enumerate(rows):
-            table[n + i, 0], table[n + i, _FIRST:] = row[0], row[1:]
-        columns = list(range(len(rows), len(rows) + width))
-        tableau = cls(table, 1, list(range(len(rows))), columns[:], check)
+        table = [[0] * (_FIRST + i) + [1] + [0] * (width - i - 1) for i in range(n)]
+        table += [[row[0], 0, *row[1:]] for row in rows]
+        columns = range(len(rows), len(rows) + width)
+        tableau = cls(n, table, 1, list(range(len(rows))), list(columns), check)
         for variable in columns[:free]:
             tableau._eliminate(variable)
-        return tableau if all(map(tableau._drop, zero)) and tableau._repair() else None
+        return tableau if tableau.make_zero(*zero) else None
 
     def copy(self) -> "Tableau":
-        return Tableau(self.table.copy(), self.scale, self.basic[:], self.others[:], self.check)
+        return Tableau(self.n, self.rows[:], self.scale, self.basic[:], self.others[:], self.check)
 
     def point(self) -> Point:
-        return tuple(Fraction(entry, self.scale) for entry in self.table[: self.n, 0])
+        return tuple(Fraction(row[0], self.scale) for row in self.rows[: self.n])
 
     def values(self) -> dict[int, int]:
         """The basic variables at the present vertex, times `scale`."""
-        return dict(zip(self.basic, self.table[self.n :, 0].tolist(), strict=True))
+        return {name: row[0] for name, row in zip(self.basic, self.rows[self.n :], strict=True)}
 
     def make_zero(self, *variables: int) -> bool:
         return all(map(self._drop, variables)) and self._repair()
 
-    def make_positive(self, variable: int, partner: int | None = None) -> bool:
-        """Requires variable > 0, and with it partner = 0."""
+    def make_positive(self, variable: int, *zero: int) -> bool:
+        """Requires variable > 0, and with it that the others are 0."""
         if variable in self.others:
-            self.table[:, 1] += self.table[:, _FIRST + self.others.index(variable)]
+            j = _FIRST + self.others.index(variable)
+            self.rows = [[r[0], r[1] + r[j], *r[_FIRST:]] if r[j] else r for r in self.rows]
         else:
-            self.table[self.n + self.basic.index(variable), 1] -= self.scale
-        return (partner is None or self._drop(partner)) and self._repair()
+            row = self.rows[i := self.n + self.basic.index(variable)]
+            self.rows[i] = [row[0], row[1] - self.scale, *row[_FIRST:]]
+        return self.make_zero(*zero)
 
     def close(self) -> None:
         """Lets strict inequalities hold with equality."""
-        self.table[:, 1] = 0
+        self.rows = [[row[0], 0, *row[_FIRST:]] for row in self.rows]
 
     def extreme(self, axis: int, sign: int) -> tuple[Point, Point | None]:
         """A vertex where sign · x[axis] is largest; or one, and a ray along which it grows."""
-        while len(rising := np.flatnonzero(sign * self.table[axis, _FIRST:] > 0)):
+        while rising := [j for j, a in enumerate(self.rows[axis][_FIRST:]) if sign * a > 0]:
             column = _FIRST + min(rising, key=self.others.__getitem__)
-            rows = self.n + np.flatnonzero(self.table[self.n :, column] < 0)
-            if not len(rows):
-                return self.point(), tuple(map(Fraction, self.table[: self.n, column]))
             ratios = [
-                (Fraction(self.table[i, 0], -self.table[i, column]), self.basic[i - self.n], i)
-                for i in rows
+                (Fraction(row[0], -row[column]), self.basic[i], i)
+                for i, row in enumerate(self.rows[self.n :])
+                if row[column] < 0
             ]
-            self._pivot(min(ratios)[2], column)
+            if not ratios:
+                return self.point(), tuple(Fraction(row[column]) for row in self.rows[: self.n])
+            self._pivot(self.n + min(ratios)[2], column)
         return self.point(), None
 
     def _eliminate(self, free: int) -> None:
         column = _FIRST + self.others.index(free)
-        rows = self.n + np.flatnonzero(self.table[self.n :, column])
-        if len(rows):
-            self._pivot(rows[0], column)
-            self._delete_row(rows[0])
-        else:  # nothing limits it, so it is the difference of two variables >= 0
-            self.table = np.hstack([self.table, -self.table[:, [column]]])
-            self.others.append(-1 - free)
+        for i in range(self.n, len(self.rows)):
+            if self.rows[i][column]:
+                self._pivot(i, column)
+                del self.rows[i], self.basic[i - self.n]
+                return
+        # Nothing limits it, so it is the difference of two variables >= 0.
+        self.rows = [[*row, -row[column]] for row in self.rows]
+        self.others.append(-1 - free)
 
     def _drop(self, variable: int) -> bool:
         """Sets a variable to 0 for good."""
         if variable in self.basic:
-            row = self.n + self.basic.index(variable)
-            constant, small, *entries = self.table[row].tolist()
-            value = constant or small
-            usable = [j for j, entry in enumerate(entries) if entry and entry * value <= 0]
+            i = self.n + self.basic.index(variable)
+            row = self.rows[i]
+            value = row[0] or row[1]
+            usable = [j for j in range(_FIRST, len(row)) if row[j] and row[j] * value <= 0]
             if not usable:
-                self._delete_row(row)
+                del self.rows[i], self.basic[i - self.n]
                 return not value
-            self._pivot(row, _FIRST + max(usable, key=lambda j: abs(entries[j])))
+            # A pivot of the present scale leaves most rows as they are.
+            self._pivot(i, max(usable, key=lambda j: (abs(row[j]) == self.scale, abs(row[j]))))
         if variable in self.others:
-            column = _FIRST + self.others.index(variable)
-            self.table = np.concatenate([self.table[:, :column], self.table[:, column + 1 :]], 1)
+            j = _FIRST + self.others.index(variable)
+            self.rows = [row[:j] + row[j + 1 :] for row in self.rows]
             self.others.remove(variable)
         return True
 
     def _repair(self) -> bool:
         """Dual simplex steps to a feasible vertex: greedy at first, then Bland's, which ends."""
-        greedy = len(self.table)
+        greedy = len(self.rows)
         while True:
-            starts = self.table[self.n :, :_FIRST].tolist()
-            broken = [i for i, start in enumerate(starts) if start < [0, 0]]
-            if not broken:
-                return True
-            rows = {i: self.table[self.n + i, _FIRST:].tolist() for i in broken}
-            best = {i: max(entries, default=0) for i, entries in rows.items()}
-            if min(best.values()) <= 0:
-                return False
+            rows = self.rows[self.n :]
+            best = {
+                i: max(row[_FIRST:], default=0)
+                for i, row in enumerate(rows)
+                if (row[0] or row[1]) < 0
+            }
+            if not best or min(best.values()) <= 0:
+                return not best
             if (greedy := greedy - 1) > 0:
-                row = min(broken, key=lambda i: (starts[i][0] << 16) // best[i])
-                column = rows[row].index(best[row])
+                i = min(best, key=lambda i: (rows[i][0] << 16) // best[i])
+                column = rows[i].index(best[i], _FIRST)
             else:
-                row = min(broken, key=self.basic.__getitem__)
-                helpful = [j for j, entry in enumerate(rows[row]) if entry > 0]
-                column = min(helpful, key=self.others.__getitem__)
-            self._pivot(self.n + row, _FIRST + column)
+                i = min(best, key=self.basic.__getitem__)
+                helpful = [j for j, entry in enumerate(rows[i][_FIRST:]) if entry > 0]
+                column = _FIRST + min(helpful, key=self.others.__getitem__)
+            self._pivot(self.n + i, column)
 
-    def _pivot(self, row: int, column: int) -> None:
+    def _pivot(self, place: int, column: int) -> None:
         self.check()
-        table = self.table
-        sign = 1 if table[row, column] > 0 else -1
-        across, down = table[row] * sign, table[:, column].copy()
-        pivot = across[column]
-        changed = down.nonzero()[0]
-        updated = (table[changed] * pivot - down[changed, None] * across) // self.scale
-        if pivot != self.scale:
-            same = np.flatnonzero(down == 0)
-            table[same] = table[same] * pivot // self.scale
-        table[changed] = updated
-        table[row], table[:, column] = -across, down * sign
-        table[row, column], self.scale = self.scale * sign, pivot
-        i, j = row - self.n, column - _FIRST
+        rows, scale = self.rows, self.scale
+        sign = 1 if rows[place][column] > 0 else -1
+        solved = [-entry for entry in rows[place]] if sign > 0 else rows[place][:]
+        pivot, solved[column] = -solved[column], sign * scale
+        used = [(j, entry) for j, entry in enumerate(solved) if entry]
+        for i, row in enumerate(rows):
+            if not (factor := row[column]):
+                if pivot != scale:
+                    rows[i] = [entry and entry * pivot // scale for entry in row]
+            elif pivot == scale:
+                rows[i] = new = row[:]
+                for j, entry in used:
+                    new[j] += factor * entry // scale
+                new[column] = sign * factor
+            else:
+                pairs = zip(row, solved, strict=True)
+                rows[i] = new = [(a * pivot + factor * b) // scale for a, b in pairs]
+                new[column] = sign * factor
+        rows[place], self.scale = solved, pivot
+        i, j = place - self.n, column - _FIRST
         self.basic[i], self.others[j] = self.others[j], self.basic[i]
-
-    def _delete_row(self, row: int) -> None:
-        self.table = np.concatenate([self.table[:row], self.table[row + 1 :]])
-        del self.basic[row - self.n]
 
 
 def rank(rows: Iterable[Sequence[int]]) -> int:

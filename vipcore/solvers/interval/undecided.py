@@ -88,6 +88,12 @@ def _probed(run: Run, region: Region, boxes: Array) -> Region:
         for solution in verify(problem, problem.set.project(starts))
         if solution and (low - margin <= solution.x).all() and (solution.x <= high + margin).all()
     ]
+    if region.reason is Reason.POLE:
+        # x log(x) passes verification a hair from 0, only because it tends to 0 where it ends.
+        unit = np.minimum(1.0, 10.0 ** np.floor(np.log10(problem.widths)))
+        rounded = np.array([np.round(s.x / unit, 8) * unit for s in found]).reshape(-1, problem.n)
+        exists = np.isfinite(problem.function(rounded)).all(axis=1)
+        found = [solution for solution, kept in zip(found, exists, strict=True) if kept]
     points = np.array([solution.x for solution in found])
     along = np.zeros(len(found), dtype=bool)
     if len(found) > 1 and (np.ptp(points, axis=0) > margin).any():
@@ -95,8 +101,26 @@ def _probed(run: Run, region: Region, boxes: Array) -> Region:
     if along.any():
         path = np.unique(points[along], axis=0)
         middle = int(np.argmax((points == path[len(path) // 2]).all(axis=1)))
+        _absorb(run, region)
         run.record(replace(found[middle], continuum=path))
         return replace(region, reason=Reason.CONTINUUM)
     for solution in found:
         run.record(solution)
     return region
+
+
+def _absorb(run: Run, region: Region) -> None:
+    """Takes back proved points that turn out to be the ends of the region's continuum."""
+    low, high = region.boxes.swapaxes(0, 1) + _SMALL * np.array(
+        [[-run.problem.widths], [run.problem.widths]]
+    )
+    places = [
+        i
+        for i, solution in enumerate(run.solutions)
+        if solution.continuum is None
+        and ((low <= solution.x) & (solution.x <= high)).all(axis=1).any()
+    ]
+    if places:
+        points = np.array([run.solutions[i].x for i in places])
+        for i in np.array(places)[on_continuum(ScaledSystem(run.uncounted), points)][::-1]:
+            del run.solutions[i], run.found_at[i]

@@ -12,7 +12,7 @@ from vipcore.wording import count, point
 
 
 def outcome(run: Run, findings: Findings, exact: bool) -> Outcome:
-    regions = findings.regions
+    regions, widths = findings.regions, run.problem.widths
     searched = (
         f"{count(findings.examined, 'face')} in exact arithmetic"
         if exact
@@ -26,7 +26,7 @@ def outcome(run: Run, findings: Findings, exact: bool) -> Outcome:
         claim = f"{'Each' if proved > 1 else 'It'} is proved, and there is no other"
         sentence = (
             f"{claim if proved else 'It is proved that there is none'} in this window, "
-            f"{_span(findings.window)}. S goes on beyond it, and was not settled there."
+            f"{_span(findings.window, widths)}. S goes on beyond it, and was not settled there."
         )
         return Outcome(Stop.FINISHED, sentence, advice="Try a wider window.", details=findings)
     reasons = {region.reason for region in regions}
@@ -36,7 +36,7 @@ def outcome(run: Run, findings: Findings, exact: bool) -> Outcome:
     rest = "S" if findings.window is None else "S in this window"
     sentence = (
         f"{proved or 'None'} proved, with {count(len(regions), 'region')} undecided: "
-        f"{_listed(regions)}."
+        f"{_listed(regions, widths)}."
     )
     if not (exact and Reason.BUDGET in reasons):
         sentence += f" The rest of {rest} holds no other solution."
@@ -48,19 +48,18 @@ def outcome(run: Run, findings: Findings, exact: bool) -> Outcome:
     return Outcome(Stop.FINISHED, sentence, advice="", details=findings)
 
 
-def _listed(regions: list[Region]) -> str:
+def _listed(regions: list[Region], widths: Array) -> str:
     groups: defaultdict[Reason, list[Region]] = defaultdict(list)
     for region in regions:
         groups[region.reason].append(region)
     parts = []
     for reason, (first, *others) in groups.items():
         more = f" and {len(others):,} more" if others else ""
-        parts.append(f"{_span(first.hull)}{more} ({reason.value})")
+        parts.append(f"{_span(first.hull, widths)}{more} ({reason.value})")
     return "; ".join(parts)
 
 
-def _span(box: Array) -> str:
-    size = np.abs(box).max()
-    if np.isfinite(size) and (box[1] - box[0] <= 1e-4 * size).all():
+def _span(box: Array, widths: Array) -> str:
+    if (box[1] - box[0] <= 1e-3 * np.minimum(widths, 1 + np.abs(box).min(axis=0))).all():
         return f"near {point(np.where((box[0] <= 0) & (box[1] >= 0), 0.0, box.mean(axis=0)))}"
     return f"from {point(box[0], 3)} to {point(box[1], 3)}"

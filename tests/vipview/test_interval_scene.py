@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+from vipcore import Problem, solve
+from vipcore.driver import drive
+from vipcore.settings import choose
+from vipview.scenes import scene_of
+from vipview.stage import render
+
+
+def marks(scene, style, shape, frame):
+    found = [
+        layer.data[(layer.first <= frame) & (frame <= layer.last)]
+        for layer in scene.layers
+        if (layer.style, layer.shape) == (style, shape)
+    ]
+    tail = (2, scene.problem.n) if shape == "boxes" else (scene.problem.n,)
+    return np.concatenate([np.empty((0, *tail)), *found])
+
+
+def test_a_frame_a_round_that_names_the_tests(example):
+    result = solve(example("waves"), "interval")
+    scene = scene_of(result)
+    assert len(scene.frames) == len(result.steps)
+    for frame, step in zip(scene.frames, result.steps, strict=True):
+        assert all(f"{n:,} by {test.value}" in frame.text for test, n in step.removed.items())
+    assert "by the sign test" in scene.frames[1].text
+
+
+def test_the_picture_is_true(example, reference):
+    scene = scene_of(solve(example("himmelblau"), "interval"))
+    last = len(scene.frames) - 1
+    solutions = np.array(reference["himmelblau"]["solutions"])[:, None]
+    low, high = marks(scene, "discarded", "boxes", last).swapaxes(0, 1)
+    assert len(low) > 50
+    assert not ((low < solutions) & (solutions < high)).all(axis=2).any()
+    gaps = np.abs(marks(scene, "proved", "points", last) - solutions).max(axis=2)
+    assert gaps.shape == (9, 9)
+    assert gaps.min(axis=1).max() < 1e-5
+    assert not len(marks(scene, "box", "boxes", last))
+
+
+def test_a_pole_is_marked_undecided():
+    scene = scene_of(solve(Problem(["1/(x - 0.3)"], ["0 <= x <= 1"]), "interval"))
+    spots = marks(scene, "undecided", "points", len(scene.frames) - 1)
+    assert len(spots)
+    assert spots == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize("name", ["p1", "p4", "badfree", "billups", "kojshin"])
+@pytest.mark.parametrize("stop_at", [10, np.inf])
+def test_whole_and_stopped_runs_render(name, stop_at, example):
+    problem = example(name)
+    settings = choose(problem, {"solver": "interval"})
+    result = drive(problem, settings, lambda run: run.evaluations > stop_at)
+    scene = scene_of(result)
+    assert scene.frames[-1].text.endswith(result.outcome.sentence)
+    assert render(scene).frames == len(result.steps)
