@@ -60,8 +60,18 @@ def scene(result: Result) -> Scene:
         frames,
         _charts(steps),
         modifications=steps[-1].modifications,
-        caption=common.thinning_caption(len(steps), len(result.steps)),
+        caption=_caption(result, steps),
     )
+
+
+def _caption(result: Result, steps: Sequence[HEAStep]) -> str:
+    parts = [common.thinning_caption(len(steps), len(result.steps))]
+    if any(step.children and not step.brood for step in steps):
+        parts.append("Only the earlier generations can be stepped through.")
+    widest = max((placed.rho_t for placed in steps[-1].modifications), default=0.0)
+    if widest > result.problem.widths.max() / 2:
+        parts.append("Tunnels this wide lift the whole picture: lower ρ_t to see their shape.")
+    return " ".join(filter(None, parts))
 
 
 def _marks(steps: Sequence[HEAStep]) -> list[Marks]:
@@ -98,9 +108,9 @@ def _charts(steps: Sequence[HEAStep]) -> list[Chart]:
         spread = [float(np.linalg.norm(step.members.std(axis=0))) for step in steps]
     found = [step.solutions for step in steps]
     return [
-        Chart("Best member's fitness", best, log=True),
+        Chart("Best fitness", best, log=True),
         Chart("Diversity", {"spread": spread}),
-        Chart("Solutions against evaluations", {"solutions": found}, against="evaluations"),
+        Chart("Solutions found", {"solutions": found}, against="evaluations"),
     ]
 
 

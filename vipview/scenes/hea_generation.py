@@ -83,7 +83,7 @@ def _members(brood: Brood, shown: list[int]) -> Layer:
 
 
 def _family(brood: Brood, shown: list[int]) -> list[Marks]:
-    descent = Marks("descent", "segments", "parent")
+    lineage = Marks("parent to child", "segments", "parent")
     parents = Marks("parent", "points", "parent")
     rivals = Marks("better member too near", "points", "found")
     leaving = Marks("member replaced", "points", "missed")
@@ -97,14 +97,14 @@ def _family(brood: Brood, shown: list[int]) -> list[Marks]:
         is_mutant = brood.operators[child] == Operator.MUTATION
         sources = brood.points[brood.parents[child, : 1 if is_mutant else 2]]
         parents.add(sources, k)
-        descent.add([[source, x] for source in sources], k)
+        lineage.add([[source, x] for source in sources], k)
         fates[_fate(brood, child)].add([x], k)
         if brood.clauses[child] == Clause.CROWDED:
             rivals.add([brood.points[brood.rivals[child]]], k)
         left, added = brood.changes.get(child, ([], []))
         leaving.add(brood.points[left], k)
         fresh.add(brood.points[added], k)
-    return [descent, parents, rivals, leaving, fresh, *fates.values()]
+    return [lineage, parents, rivals, leaving, fresh, *fates.values()]
 
 
 def _narration(solver: HEA, brood: Brood, child: int) -> str:

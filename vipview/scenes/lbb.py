@@ -142,8 +142,8 @@ def _narration(step: LBBStep, result: Result) -> str:
     if step.phase == "start":
         bound = number(rectangles["bound"][0])
         return (
-            f"θ is known at two corners and the centre. If it falls no faster than L = "
-            f"{number(step.constant.value)}, it stays above λ = {bound} on the box, and a part with "
+            "θ is known at two corners and the centre. If it falls no faster than L = "
+            f"{number(step.constant.value)}, it stays above λ = {bound} on the box. A part with "
             f"λ > 0 holds no solution. The incumbent has {best}."
         )
     if step.path is not None:
@@ -164,7 +164,7 @@ def _narration(step: LBBStep, result: Result) -> str:
     parts = [
         f"{_PICKS[step.pick or 'diving']}. Halved along {name}, its parts have λ = {fates}.",
         f"New incumbent: {best}." if step.improved else "",
-        f"{step.queue:,} open, {number(100 * step.volume)}% of S.",
+        f"{step.queue:,} open, {number(100 * step.volume, 4)}% of S.",
     ]
     if not step.constant.is_valid and step.constant.is_refuted_by(step.steepest):
         parts.append(f"L is too small: θ has shown a slope of {number(step.steepest)}.")

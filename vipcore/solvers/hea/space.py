@@ -3,10 +3,13 @@
 import numpy as np
 
 from vipcore.arrays import Array
+from vipcore.inequality import Linearisation
 from vipcore.polish import newton_direction, polish
 from vipcore.solvers.base import Run
 from vipcore.solvers.hea.records import Search
 from vipcore.solvers.local_search import local_search, towards_zero
+
+_NOISE = -1e-6  # a gap below this in S is rounding, as beside a pole of F
 
 
 class Space:
@@ -52,8 +55,10 @@ class Space:
         F = self.problem.evaluate(self.to_x(z))
         values = self._uncounted.over_x(z) if self._has_multipliers else self.merit.value(z, F)
         usable = np.isfinite(values) & np.isfinite(F + z).all(axis=1)
-        if self.merit.only_on_set and self.set.kind == "moving":
-            usable &= self.set.contains(z, 1e-9)
+        if self.merit.only_on_set:
+            usable &= values > _NOISE
+            if self.set.kind == "moving":
+                usable &= self.set.contains(z, 1e-9)
         values = np.where(usable, np.maximum(values, 0.0), np.inf)
         if len(z) and values[best := values.argmin()] < self.lowest:
             self.best, self.lowest = z[best].copy(), float(values[best])
@@ -79,9 +84,14 @@ class Space:
 
     def _directions(self, z: Array) -> list[Array]:
         x = self.to_x(z[None])
-        newton = newton_direction(self.problem, x)[0]
+        F, J = self.problem.evaluate(x), np.nan_to_num(self.problem.jacobian(x))
+        linear = Linearisation(x[0], F[0], J[0], self.set, self.problem.widths)
+        newton = newton_direction(linear, x)[0]
         if self._is_normal_map:
             newton = self.from_x(self.set.project(x + newton))[0] - z
         full = self._uncounted.lift(x) if self._has_multipliers else z[None]
-        (value,), (gradient,) = self._uncounted.value_and_gradient(full)
-        return [newton, towards_zero(value, gradient[: len(z)])]
+        value, gradient = self.merit.value(full, F)[0], self.merit.gradient(full, F, J)[0, : len(z)]
+        if self.merit.only_on_set and len(self.set.d):
+            basis = self.set.hull[1]
+            gradient = basis @ (gradient @ basis)
+        return [newton, towards_zero(value, gradient)]

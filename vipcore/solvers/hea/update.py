@@ -6,6 +6,7 @@ than arrays.
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from itertools import repeat
 from math import dist, inf
 from typing import NamedTuple
 
@@ -28,7 +29,7 @@ _WORST = Verdict(Clause.WORST)
 def rule_1(x: Point, value: float, members: list[Point], fitness: list[float]) -> Verdict:
     if value >= fitness[-1]:
         return _WORST
-    distances = [dist(x, member) for member in members]
+    distances = list(map(dist, repeat(x), members))
     if value <= fitness[0]:
         return Verdict(Clause.BEST, [distances.index(min(distances))])
     place = bisect_right(fitness, value)
@@ -47,7 +48,7 @@ def rule_2(
 ) -> Verdict:
     if value > fitness[-1] or value == inf:
         return _WORST
-    distances = [dist(x, member) for member in members]
+    distances = list(map(dist, repeat(x), members))
     place = bisect_left(fitness, value)
     better = distances.index(min(distances[:place])) if place else -1
     if place and distances[better] < spacing:

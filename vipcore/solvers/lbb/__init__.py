@@ -105,10 +105,8 @@ class LBB(Solver):
     def _success(self, run: Run, search: BranchAndBound) -> Outcome:
         if not run.solutions:
             run.submit_answer(search.best)
-        sentence = (
-            f"θ fell to {number(search.lowest)} after {count(search.splits, 'split')}. "
-            "The method stops at its first solution."
-        )
+        sentence = f"θ fell to {number(search.lowest)} after {count(search.splits, 'split')}."
+        sentence += " The method stops at its first solution." * bool(run.solutions)
         return Outcome(Stop.CONVERGED, sentence, details=search.constant)
 
 

@@ -56,7 +56,7 @@ class Queue:
         return len(self._depths)
 
     def push(self, rectangle: int, bound: float, value: float, depth: int) -> None:
-        """Of equals the newest comes first, but where F is undefined the oldest, which is larger."""
+        """Of equals the newest comes first; where F is undefined the oldest, which is larger."""
         tie, spread = (-rectangle, bound - value) if value < inf else (rectangle, 0.0)
         for heap, key in zip(self._heaps.values(), (bound, spread, value), strict=True):
             heappush(heap, (key, tie, rectangle))

@@ -1,0 +1,50 @@
+"""LBB beside Tables 5.1 and 5.2 of Majig (2009), as published and with its polish."""
+
+import time
+from collections.abc import Iterator
+
+import vipcore
+from benchmarks.report import print_table
+from vipcore.analysis.tables import Table, figure_text, rerun, thesis_tables
+from vipview.scenes import scene_of
+from vipview.stage import render
+
+TOLERANCE = 1e-6
+
+
+def thesis_rows(table: Table) -> Iterator[list[str]]:
+    for row in table.rows:
+        plain, polished = rerun(row).figures, rerun(row, polish=True).figures
+        same_constant = rerun(row, lipschitz=row.printed["L"]).figures
+        beats = polished["θ"] < TOLERANCE and polished["NF"] < row.printed["NF"]
+        yield [
+            row.name,
+            *(f"{figure_text(plain[k])} ({figure_text(row.printed[k])})" for k in table.columns),
+            *map(figure_text, (same_constant["NF"], polished["θ"], polished["NF"])),
+            "yes" if beats else "no",
+        ]
+
+
+def long_run_row() -> list[str]:
+    result = vipcore.solve(vipcore.load("p3"), "lbb", polish=False, max_evaluations=100_000)
+    began = time.perf_counter()
+    panel = render(scene_of(result))
+    seconds = f"{result.seconds:.2f}", f"{time.perf_counter() - began:.2f}"
+    counts = (f"{count:,}" for count in (result.evaluations, len(result.steps), panel.frames))
+    return [*counts, *seconds, f"{len(panel.payload) / 1e6:.1f}"]
+
+
+def main() -> None:
+    extra = ["NF with the printed L", "θ with polish", "NF with polish", "polish beats the table"]
+    for table in (thesis_tables()[number] for number in ("5.1", "5.2")):
+        title = f"{table.title}, with Table {table.number} in brackets"
+        print_table(title, ["problem", *table.columns, *extra], thesis_rows(table))
+    print_table(
+        "A long run of LBB on P3",
+        ["evaluations", "steps", "frames", "seconds to solve", "seconds to draw", "MB sent"],
+        [long_run_row()],
+    )
+
+
+if __name__ == "__main__":
+    main()
