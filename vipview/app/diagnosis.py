@@ -9,7 +9,9 @@ from vipview.app.tune import pins
 from vipview.app.widgets import literal
 
 
-def show(result: Result, survey: Result, key: str, *, on_tune: bool = False) -> None:
+def show(
+    result: Result, survey: Result, key: str, *, on_tune: bool = False, prefix: str = ""
+) -> None:
     """Draws nothing if there is nothing to say. A button pins both runs and opens them on Tune."""
     found = store.FACTS.get(
         ("diagnosis", store.run_key(result), store.run_key(survey)),
@@ -18,7 +20,7 @@ def show(result: Result, survey: Result, key: str, *, on_tune: bool = False) -> 
     for place, diagnosis in enumerate(found):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(
-                f":orange[:material/stethoscope:] **{literal(diagnosis.title)}.** "
+                f":orange[:material/stethoscope:] **{literal(prefix + diagnosis.title)}.** "
                 f"{literal(diagnosis.evidence)}",
                 width="stretch",
             )

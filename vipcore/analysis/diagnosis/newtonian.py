@@ -20,9 +20,11 @@ def stationary_point(result: Result, known: Sequence[Solution]) -> Diagnosis | N
     if result.solutions or result.outcome.stop is not Stop.STATIONARY:
         return None
     last, title = result.steps[-1], "It stopped at a stationary point"
+    problem, x = result.problem, last.x[None]
+    residual = float(row_norm(problem.set.natural_map(x, problem.evaluate(x)))[0])
     evidence = (
-        f"No short step from {point(last.x, 3)} helps, yet the {result.merit.label} there is "
-        f"{number(last.value)}, not 0. A local method cannot leave such a point."
+        f"No short step from {point(last.x, 3)} helps, yet the natural residual there is "
+        f"{number(residual)}, not 0. A local method cannot leave such a point."
     )
     if not known:
         return Diagnosis(title, evidence, "a search of all of S", {"solver": "interval"})
@@ -72,7 +74,7 @@ def radius_at_floor(result: Result, known: Sequence[Solution]) -> Diagnosis | No
     lengths = [
         float(np.abs(step.x - step.origin.x).max())
         for step in moves
-        if step.radius <= smallest and step.rule != "newton" and step.length <= 0.25
+        if step.radius <= smallest and step.on_edge and step.length <= 0.5
     ]
     if len(lengths) < max(_FEWEST, len(moves) / 3) or _is_stalled(result):
         return None

@@ -1,0 +1,131 @@
+"""Which solution a local method reaches from each of many starts, or how it fails."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from vipcore.analysis.verification import Solution, index_among, verify
+from vipcore.analysis.workers import ShouldStop, completed
+from vipcore.arrays import Array
+from vipcore.driver import drive
+from vipcore.polish import polish
+from vipcore.problem import Problem
+from vipcore.result import Stop
+from vipcore.settings import Settings
+from vipcore.solvers.base import NEARBY
+from vipcore.solvers.batched import BatchedSolver
+from vipcore.spec import Spec
+
+Fate = int | Stop  # a place in `solutions`, or why the run ended with none
+ANOTHER = -1  # a solution beyond those that are told apart
+
+_MOST_SOLUTIONS = 24
+_BATCH, _FEW = 2_500, 6  # starts in one piece of work: for a batch, and for single runs
+_SAME_END = 1e-7  # of the window
+_BESIDE_CONTINUUM = 0.05  # of the window
+
+
+class _Stopped(Exception):
+    pass
+
+
+class Basins:
+    """`fates` has an entry for each start, which is None until `fill` has got to it."""
+
+    def __init__(
+        self, problem: Problem, settings: Settings, starts: Array, known: Sequence[Solution] = ()
+    ) -> None:
+        self.problem, self.settings, self.starts = problem, settings, starts
+        self.solutions = list(known[:_MOST_SOLUTIONS])
+        self.fates: list[Fate | None] = [None] * len(starts)
+
+    def fill(
+        self, should_stop: ShouldStop = lambda: False, workers: int | None = None
+    ) -> Iterator[int]:
+        """Runs from the starts in their order, and says now and then how many are done."""
+        solver, done = self.settings.solver, 0
+        if isinstance(solver, BatchedSolver):
+            pieces = self._in_batches(solver, should_stop)
+        else:
+            pieces = self._one_by_one(should_stop, workers)
+        for first, fates in pieces:
+            self.fates[first : first + len(fates)] = fates
+            done += len(fates)
+            yield done
+
+    def _in_batches(
+        self, solver: BatchedSolver, should_stop: ShouldStop
+    ) -> Iterator[tuple[int, list[Fate]]]:
+        def check(_: int) -> None:
+            if should_stop():
+                raise _Stopped
+
+        watched = self.problem.watched(check)
+        # Where projecting is slow, smaller batches keep the picture and Stop alive.
+        size = _BATCH if self.problem.set.kind == "box" and self.problem.n <= 10 else _BATCH // 5
+        for first in range(0, len(self.starts), size):
+            try:
+                ends, stops, _ = solver.from_starts(watched, self.starts[first : first + size])
+            except _Stopped:
+                return
+            with np.errstate(all="ignore"):
+                fates = self._judged(ends, stops)
+            yield first, fates
+
+    def _judged(self, ends: Array, stops: Array) -> list[Fate]:
+        """The verdict that a single run gives its last point, made once for ends that coincide."""
+        problem, fates = self.problem, stops.copy()
+        for stop in (Stop.CONVERGED, Stop.STATIONARY, Stop.BUDGET):
+            rows = np.flatnonzero((stops == stop) & np.isfinite(ends).all(axis=1))
+            if not len(rows):
+                continue
+            cells = np.round(ends[rows] / (_SAME_END * problem.widths)) + 0.0
+            _, firsts, groups = np.unique(cells, axis=0, return_index=True, return_inverse=True)
+            points, verdicts = ends[rows[firsts]], np.full(len(firsts), stop, dtype=object)
+            reach, hopeful = np.inf, np.arange(len(points))
+            if stop is not Stop.CONVERGED:
+                moves = np.abs(polish(problem, points).points - points) / problem.widths
+                reach, hopeful = NEARBY, np.flatnonzero(moves.max(axis=1) <= 10 * NEARBY)
+            for i, solution in zip(hopeful, verify(problem, points[hopeful], reach), strict=True):
+                verdicts[i] = self._place(solution) if solution else stop
+            fates[rows] = verdicts[groups.ravel()]
+        return fates.tolist()
+
+    def _one_by_one(
+        self, should_stop: ShouldStop, workers: int | None
+    ) -> Iterator[tuple[int, list[Fate]]]:
+        tasks = (
+            (first, self.problem.spec, self.settings, self.starts[first : first + _FEW])
+            for first in range(0, len(self.starts), _FEW)
+        )
+        for (first, *_), ends in completed(_single_runs, tasks, workers, should_stop):
+            yield first, [end if isinstance(end, Stop) else self._place(end) for end in ends]
+
+    def _place(self, solution: Solution) -> int:
+        if (place := index_among(self.problem, solution.x, self.solutions)) is not None:
+            return place
+        gaps = {
+            i: (np.abs(other.continuum - solution.x) / self.problem.widths).max(axis=1).min()
+            for i, other in enumerate(self.solutions)
+            if other.continuum is not None
+        }
+        if gaps and (solution.singular or min(gaps.values()) < _BESIDE_CONTINUUM):
+            return min(gaps, key=gaps.__getitem__)
+        if len(self.solutions) >= _MOST_SOLUTIONS:
+            return ANOTHER
+        self.solutions.append(solution)
+        return len(self.solutions) - 1
+
+
+def _single_runs(
+    task: tuple[int, Spec, Settings, Array], should_stop: ShouldStop
+) -> list[Solution | Stop]:
+    _, spec, settings, starts = task
+    ends: list[Solution | Stop] = []
+    for start in starts.tolist():
+        # The problem is built anew, as for a typed start: its window may depend on the start.
+        problem = Problem.from_spec(replace(spec, start=tuple(start)))
+        result = drive(problem, settings, lambda _: should_stop())
+        ends.append(result.solutions[0] if result.solutions else result.outcome.stop)
+    return ends

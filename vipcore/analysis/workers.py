@@ -1,0 +1,98 @@
+"""One bounded pool of low-priority worker processes, shared by every sweep in this process.
+
+joblib's `Parallel` shares an executor too, but kills it when any caller stops early. So this
+module holds an executor of its own, and a caller that stops only withdraws its own tasks.
+"""
+
+import os
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from itertools import islice
+from typing import Any, TypeVar
+
+from vipcore.errors import InputError
+
+T = TypeVar("T")
+ShouldStop = Callable[[], bool]
+
+_MOST_WORKERS = 8
+_NICENESS = 10
+_IDLE_SECONDS = 120  # after which a worker gives its memory back
+_POLL_SECONDS = 0.1
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+_lock = threading.Lock()
+_pools: list[Any] = []  # at most one
+
+
+def pool_size() -> int:
+    # joblib is imported on use, so that `import vipcore` stays quick.
+    from joblib import cpu_count
+
+    return min(cpu_count(), _MOST_WORKERS)
+
+
+def completed(
+    function: Callable[[Any, ShouldStop], T],
+    tasks: Iterable[Any],
+    workers: int | None = None,
+    should_stop: ShouldStop = lambda: False,
+) -> Iterator[tuple[Any, T]]:
+    """Each task with `function(task, should_stop)`, as they finish. One worker is this process.
+
+    A caller has only a few tasks queued at a time, so that several callers take turns.
+    """
+    if workers == 1:
+        for task in tasks:
+            value = function(task, should_stop)
+            if should_stop():
+                return
+            yield task, value
+        return
+    waiting, pool = iter(tasks), _pool()
+    room = workers or pool_size() + 1
+    running: dict[Future[T], Any] = {}
+    # Workers go on only while this folder exists.
+    with tempfile.TemporaryDirectory(prefix="vip-sweep-") as lease:
+        try:
+            while not should_stop():
+                for task in islice(waiting, room - len(running)):
+                    running[pool.submit(_work, function, task, lease)] = task
+                if not running:
+                    return
+                for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
+                    yield running.pop(future), future.result()
+        except BrokenExecutor:
+            with _lock:
+                _pools[:] = [other for other in _pools if other is not pool]
+            raise InputError("A worker process ended, perhaps out of memory. Try again.") from None
+
+
+def _pool() -> Any:
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    with _lock:
+        if not _pools:
+            # loky's workers take this process's sys.path, and never run its main script.
+            polite = (
+                {"initializer": os.nice, "initargs": (_NICENESS,)} if hasattr(os, "nice") else {}
+            )
+            _pools.append(
+                ProcessPoolExecutor(pool_size(), timeout=_IDLE_SECONDS, env=_ONE_THREAD, **polite)
+            )
+        return _pools[0]
+
+
+def _work(function: Callable[[Any, ShouldStop], T], task: Any, lease: str) -> T | None:
+    asked_at, is_withdrawn = 0.0, False
+
+    def should_stop() -> bool:
+        nonlocal asked_at, is_withdrawn
+        if time.monotonic() - asked_at > _POLL_SECONDS:
+            asked_at, is_withdrawn = time.monotonic(), not os.path.exists(lease)
+        return is_withdrawn
+
+    return None if should_stop() else function(task, should_stop)

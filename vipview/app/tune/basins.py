@@ -1,0 +1,122 @@
+"""A map of where each start leads, with the run from the current start played over it."""
+
+import time
+from dataclasses import replace
+from itertools import count
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from vipcore.analysis.basins import Basins
+from vipcore.problem import Problem
+from vipcore.result import Result
+from vipcore.settings import Settings
+from vipcore.solvers import SOLVERS
+from vipcore.solvers.batched import BatchedSolver
+from vipview import player
+from vipview.app import jobs, session, store
+from vipview.app.tune import pins, runs
+from vipview.app.viewing import view_picker
+from vipview.app.widgets import literal, stored
+from vipview.scene import Scene
+from vipview.scenes.basins import StartGrid, map_scene, over_map
+from vipview.scenes.landscapes import blank_scene
+from vipview.stage import View, plane_of, render
+
+_SLOT = "tune.basins"
+# Starts along a side, for a solver that takes a batch and for one that does not.
+_SIDES = {"Coarse": (40, 12), "Usual": (100, 24), "Fine": (200, 48)}
+_LONGEST, _ONE_RUN, _REDRAW = 120.0, 5.0, 1.5  # seconds
+_HEIGHT = 520
+
+
+def show(problem: Problem, bar: DeltaGenerator) -> None:
+    settings = _local_settings(problem)
+    with bar:
+        detail = stored(
+            st.segmented_control,
+            "Detail",
+            pins.choices(),
+            "detail",
+            "Usual",
+            key="tune.detail",
+            options=list(_SIDES),
+            required=True,
+            label_visibility="collapsed",
+        )
+    progress, stage, below = (st.container() for _ in range(3))
+    with st.container():
+        picked = view_picker(problem, only_flat=True)
+    with progress:
+        # The map is the same wherever the start is, so a click does not compute it again.
+        plain = store.problem_of(replace(problem.spec, start=()))
+        survey = store.survey_of(problem)
+        blank = blank_scene(plain, survey.solutions)
+        plane = plane_of(blank, View("flat", picked.axes, picked.through))
+        view = View("flat", picked.axes, tuple(plane.through))
+        side = _SIDES[detail][not isinstance(settings.solver, BatchedSolver)]
+        grid = StartGrid(plain, plane, side)
+        if not len(grid.starts):
+            st.info("No start on this slice lies in S. Choose other variables or another point.")
+            return
+        key = store.key_of(plain, settings, view, side)
+        done, scene = _map(key, blank, grid, settings, survey, view)
+        result = store.result_of(problem, settings, "tune.basins.run")
+    with stage:
+        panel = store.panel_of(
+            (key, scene.raster and scene.raster.codes.tobytes(), store.run_key(result)),
+            lambda: over_map(result, scene),
+            view,
+        )
+        event = player.show(panel, key="tune.basins.player", height=_HEIGHT, clickable=True)
+    with below:
+        if done < len(grid.starts):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.button("Map again", on_click=jobs.forget, args=(_SLOT,))
+                st.caption(f"The map stopped after {done:,} of {len(grid.starts):,} starts.")
+        runs.footer(result, survey, "tune.basins")
+    if event and event.kind == "click" and event.point:
+        if (start := grid.start_at(event.point)) is None:
+            st.toast("That point is outside S.")
+            return
+        session.draft().text["start"] = ", ".join(repr(x).removesuffix(".0") for x in start)
+        st.rerun()
+
+
+def _local_settings(problem: Problem) -> Settings:
+    """The sidebar's run if it has a start; otherwise the local method that takes any S."""
+    draft = session.draft()
+    if SOLVERS[draft.solver].uses_start:
+        return draft.settings(problem)
+    local = [solver for solver in SOLVERS.values() if solver.uses_start]
+    usual = max(local, key=lambda solver: solver.handles_moving_sets)
+    names = ", ".join(solver.name for solver in local)
+    note = f"{draft.solver} has no start, so this is {usual.name}. The local methods: {names}."
+    st.caption(literal(note))
+    return draft.settings(problem, usual.name)
+
+
+def _map(
+    key: str, blank: Scene, grid: StartGrid, settings: Settings, survey: Result, view: View
+) -> tuple[int, Scene]:
+    """How many starts are done, and the picture of them."""
+    brief = replace(settings.solver, max_seconds=min(settings.solver.max_seconds, _ONE_RUN))
+    total, drawings = len(grid.starts), count()
+
+    def compute(job: jobs.Job) -> tuple[int, Scene]:
+        basins = Basins(
+            blank.problem, replace(settings, solver=brief), grid.starts, survey.solutions
+        )
+        done, drawn_at = 0, 0.0
+        for done in basins.fill(
+            lambda: job.should_stop() or time.monotonic() > job.began + _LONGEST
+        ):
+            job.share, job.note = done / total, f"{done:,} of {total:,} starts."
+            if time.monotonic() - max(drawn_at, job.began - _REDRAW / 2) > _REDRAW:
+                job.partial, drawn_at = map_scene(blank, grid, basins), time.monotonic()
+        return done, map_scene(blank, grid, basins)
+
+    def preview(scene: Scene) -> None:
+        player.show(render(scene, view), key=f"tune.basins.{next(drawings)}", height=_HEIGHT - 50)
+
+    return jobs.run(_SLOT, key, compute, "Mapping the basins", preview)

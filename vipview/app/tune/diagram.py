@@ -1,0 +1,116 @@
+"""The solutions over a range of one parameter."""
+
+import time
+from dataclasses import replace
+from itertools import count
+
+import streamlit as st
+from plotly.graph_objects import Figure
+from streamlit.delta_generator import DeltaGenerator
+
+from vipcore import wording
+from vipcore.analysis.branches import SECTIONS, Diagram
+from vipcore.errors import InputError
+from vipcore.problem import Problem
+from vipcore.spec import read_numbers
+from vipview import player
+from vipview.app import editor, jobs, session, store
+from vipview.app.tune import pins
+from vipview.app.widgets import literal, option_text, stored
+from vipview.charts.diagrams import diagram_figure
+from vipview.draft import Draft, parameters_text
+
+_SLOT, _EXAMPLE = "tune.diagram", "fold"
+_LONGEST, _REDRAW = 90.0, 1.0  # seconds
+_HEIGHT = 440
+_MOST_STRETCHES = 9
+
+
+def show(problem: Problem, bar: DeltaGenerator) -> None:
+    if not problem.spec.parameters:
+        st.info(
+            "This problem has no parameter to vary. Put a name such as a in F or a constraint, "
+            "and give it a value, a = 0.5, under *Variables, parameters, start* in the sidebar."
+        )
+        st.button("Open an example that has one", type="primary", on_click=_open_example)
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = _choice("Parameter", "parameter", list(problem.spec.parameters))
+        typed = _range_field(name, problem.spec.parameters[name])
+        axis = problem.variables.index(_choice("Variable", "variable", list(problem.variables)))
+    if len(ends := read_numbers(typed, "range")) != 2:
+        raise InputError("Give two numbers, as in -1, 1.", "range")
+    value = problem.spec.parameters[name]
+    with st.container():
+        diagram = _diagram(problem, name, ends, axis)
+    click = player.chart(
+        diagram_figure(diagram, axis, value), key="tune.diagram.chart", height=_HEIGHT
+    )
+    _summary(diagram)
+    if click and isinstance(click.x, int | float):
+        session.draft().text["parameters"] = parameters_text(
+            {**problem.spec.parameters, name: float(f"{click.x:.10g}")}
+        )
+        st.rerun()
+
+
+def _open_example() -> None:
+    draft = Draft.of_example(_EXAMPLE)
+    draft.page("tune")["part"] = pins.choices().get("part")
+    session.adopt(draft)
+
+
+def _choice(label: str, name: str, options: list[str]) -> str:
+    settings = {"key": f"tune.{name}", "options": options, "width": 150}
+    return stored(st.selectbox, label, pins.choices(), name, options[0], **settings)
+
+
+def _range_field(name: str, value: float) -> str:
+    # The first range is kept, so that it stays put while the parameter's slider moves.
+    usual, entry = ", ".join(map(option_text, editor.slider_range(value)[:2])), f"range.{name}"
+    pins.choices().setdefault(entry, usual)
+    typed = stored(
+        st.text_input, "From, to", pins.choices(), entry, usual, key="tune.range", width=200
+    )
+    return typed or usual
+
+
+def _diagram(problem: Problem, name: str, ends: tuple[float, ...], axis: int) -> Diagram:
+    fresh, drawings = Diagram(problem, name, *ends), count()
+    others = {**problem.spec.parameters, name: 0.0}
+    key = store.key_of(replace(problem.spec, parameters=others, start=()), name, ends)
+
+    def compute(job: jobs.Job) -> Diagram:
+        drawn_at = job.began
+        for done in fresh.fill(
+            lambda: job.should_stop() or time.monotonic() > job.began + _LONGEST
+        ):
+            job.share, job.note = done / (done + SECTIONS), f"{done} values of {literal(name)}."
+            if time.monotonic() - drawn_at > _REDRAW:
+                job.partial, drawn_at = diagram_figure(fresh, axis), time.monotonic()
+        return fresh
+
+    def preview(figure: Figure) -> None:
+        player.chart(figure, key=f"tune.diagram.{next(drawings)}", height=_HEIGHT)
+
+    return jobs.run(_SLOT, key, compute, "Following the solutions", preview)
+
+
+def _summary(diagram: Diagram) -> None:
+    stretches = [
+        f"{found} from {wording.number(first)} to {wording.number(last)}"
+        for first, last, found in diagram.counts()
+    ]
+    if stretches:
+        listed = "; ".join(stretches[:_MOST_STRETCHES]) + "; …" * (len(stretches) > _MOST_STRETCHES)
+        st.markdown(f"**Solutions found:** {literal(listed)}.")
+    st.caption(
+        f"Each of {len(diagram.sections)} values was searched by multistart, so every point is "
+        "verified but a branch may be missing. Click a point to set the parameter."
+    )
+    if diagram.faults:
+        value, fault = next(iter(diagram.faults.items()))
+        where = f"{wording.count(len(diagram.faults), 'value')}, such as {wording.number(value)}"
+        st.caption(literal(f"There is no problem to solve at {where}. {fault}"))
+    if not diagram.is_finished:
+        st.button("It was stopped: start again", on_click=jobs.forget, args=(_SLOT,))

@@ -1,0 +1,45 @@
+"""One run as every part of the page shows it."""
+
+import streamlit as st
+
+from vipcore import wording
+from vipcore.analysis.facts import match
+from vipcore.result import Result
+from vipview.app import diagnosis, store
+from vipview.app.tune import pins
+from vipview.app.widgets import literal
+
+
+def outcome(result: Result, survey: Result) -> str:
+    """Markdown: what a run found of the known solutions, and at what cost."""
+    hits = match(result.problem, survey.solutions, result.solutions)
+    headline = result.message.partition(". ")[0].partition(",")[0].rstrip(".")
+    known = f" ({sum(hits)} of {len(hits)} known)" if len(hits) > 1 and result.solutions else ""
+    cost = wording.count(result.evaluations, "evaluation")
+    cut = "" if store.is_whole(result) else ", cut short"
+    colour = "orange" if result.status == "not_found" else "green"
+    return f":{colour}[**{literal(headline)}**]{literal(f'{known}, {cost}{cut}')}"
+
+
+def pin_button(result: Result, key: str) -> None:
+    pin = pins.Pin.of(result.problem, result.settings)
+    is_pinned = any(map(pin.same_run, pins.read()))
+    st.button(
+        "Pinned" if is_pinned else "Pin this run",
+        icon=":material/push_pin:",
+        key=key,
+        disabled=is_pinned,
+        on_click=pins.add,
+        args=(pin,),
+        help=f"Keeps it under {pins.PART}, where up to {pins.MOST} play together.",
+    )
+
+
+def footer(result: Result, survey: Result, key: str) -> None:
+    """What goes under a replayed run."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(
+            f"{outcome(result, survey)}. {literal(result.outcome.sentence)}", width="stretch"
+        )
+        pin_button(result, f"{key}.pin")
+    diagnosis.show(result, survey, key, on_tune=True)

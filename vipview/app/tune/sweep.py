@@ -1,0 +1,196 @@
+"""A sweep of one or two options over seeds, and the replay of any run in it."""
+
+import time
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from vipcore import wording
+from vipcore.analysis.sweeps import Index, Sweep, fill, plan
+from vipcore.problem import Problem
+from vipcore.result import Result
+from vipview import player
+from vipview.app import jobs, session, store
+from vipview.app.tune import pins, runs, sweep_form
+from vipview.app.viewing import view_picker
+from vipview.app.widgets import bound, literal, option_text, stored
+from vipview.charts import sweeps as charts
+from vipview.scenes import scene_of
+from vipview.scenes.known import with_known
+
+SLOT = "tune.sweep"
+# Seconds.
+_ONE_RUN = 30.0
+_ASKED = 600.0  # for each press of the button
+_LIGHT, _UNASKED = 5.0, 15.0  # a sweep expected to be light starts by itself, for this long
+_REDRAW = 1.0
+_HEIGHT = 430
+
+
+@dataclass
+class _Work:
+    """The visitor's sweep. It outlives its jobs, so that a stopped one can go on."""
+
+    key: str
+    sweep: Sweep
+    seconds: float  # that the next job may take
+    attempt: int = 0
+
+
+def ask() -> None:
+    """Notes that the visitor pressed something to get a sweep, which a link cannot do."""
+    st.session_state["tune.asked"] = True
+
+
+def show(problem: Problem, bar: DeltaGenerator) -> None:
+    is_asked = st.session_state.pop("tune.asked", False)
+    top, form, status = st.container(), st.container(), st.container()
+    with top:
+        current = store.result_of(*_own(problem).on(problem), "tune.current")
+        survey = store.survey_of(problem)
+    with form:
+        work = _work(current, survey, is_asked)
+    options, sweep = sweep_form.sweepable(current.settings), work.sweep
+    titles = [sweep_form.axis_title(name, options[name]) for name in sweep.options]
+    with bar:
+        measure = _measure(current, survey)
+    with status:
+        if work.seconds and sweep.remaining():
+            _run(work, titles, measure)
+        _status(sweep, current)
+    left, right = st.columns([2, 3])
+    chosen = _chosen(sweep)
+    with left:
+        figure = charts.sweep_figure(sweep, measure, titles, chosen and chosen[:-1])
+        click = player.chart(figure, key="tune.chart", height=_HEIGHT)
+        st.caption(charts.sweep_caption(sweep, measure))
+    if click and (cell := charts.clicked_cell(sweep, click.index)):
+        pins.choices()["cell"] = [*cell, _first_done(sweep, cell)]
+        st.rerun()
+    if chosen:
+        _replay(sweep, chosen, survey, right)
+
+
+def _own(problem: Problem) -> pins.Pin:
+    return pins.Pin.of(problem, session.draft().settings(problem))
+
+
+def _work(current: Result, survey: Result, is_asked: bool) -> _Work:
+    values, seeds = sweep_form.read(current, survey.solutions)
+    fixed = current.settings.as_table()
+    first = fixed.pop("seed")
+    fixed["max_seconds"] = min(current.solver.max_seconds, _ONE_RUN)
+    key = store.key_of(current.problem, values, seeds, first, fixed)
+    work: _Work | None = st.session_state.get("tune.work")
+    if work is None or work.key != key:
+        jobs.forget(SLOT)
+        sweep = plan(current.problem, values, range(first, first + seeds), fixed)
+        is_light = current.seconds * sweep.solutions.size <= _LIGHT
+        work = st.session_state["tune.work"] = _Work(key, sweep, _UNASKED * is_light)
+    if is_asked:
+        work.seconds, work.attempt = _ASKED, work.attempt + 1
+    return work
+
+
+def _measure(current: Result, survey: Result) -> str:
+    finds_many = len(survey.solutions) > 1 and len(current.solutions) > 1
+    return stored(
+        st.segmented_control,
+        "Measure",
+        pins.choices(),
+        "measure",
+        charts.FOUND if finds_many else charts.COST,
+        key="tune.measure",
+        options=charts.MEASURES,
+        required=True,
+        label_visibility="collapsed",
+    )
+
+
+def _run(work: _Work, titles: list[str], measure: str) -> None:
+    sweep, drawings = work.sweep, count()
+
+    def compute(job: jobs.Job) -> None:
+        deadline, drawn_at = job.began + work.seconds, time.monotonic()
+        total = sweep.solutions.size - len(sweep.refused) * len(sweep.seeds)
+        job.partial = 0
+        for _ in fill(sweep, None, lambda: job.should_stop() or time.monotonic() > deadline):
+            done = int(np.isfinite(sweep.solutions).sum())
+            job.share, job.note = done / total, f"{done:,} of {total:,} runs."
+            if time.monotonic() - drawn_at > _REDRAW:
+                job.partial, drawn_at = done, time.monotonic()
+
+    def preview(_: int) -> None:
+        figure = charts.sweep_figure(sweep, measure, titles)
+        with st.columns([2, 3])[0]:
+            player.chart(figure, key=f"tune.preview.{next(drawings)}", height=_HEIGHT)
+
+    jobs.run(SLOT, (work.key, work.attempt), compute, "Sweeping", preview)
+    work.seconds = 0
+
+
+def _status(sweep: Sweep, current: Result) -> None:
+    done = int(np.isfinite(sweep.solutions).sum())
+    if left := len(sweep.remaining()):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button("Go on" if done else "Run the sweep", type="primary", on_click=ask)
+            st.caption(
+                f"{done:,} of {wording.count(done + left, 'run')} done. The run in the sidebar "
+                f"took {wording.number(current.seconds, 2)} s."
+            )
+    if sweep.refused:
+        reason = next(iter(sweep.refused.values()))
+        st.caption(literal(f"{wording.count(len(sweep.refused), 'cell')} left blank. {reason}"))
+    if late := int(sweep.timed_out.sum()):
+        st.caption(f"{wording.count(late, 'run')} ran out of time, so a replay may differ.")
+
+
+def _first_done(sweep: Sweep, cell: Index) -> int:
+    return int(np.isfinite(sweep.solutions[cell]).argmax())
+
+
+def _chosen(sweep: Sweep) -> Index | None:
+    """The finished run that was clicked, or else the first of those that did best."""
+    index, shape = pins.choices().get("cell"), sweep.solutions.shape
+    if isinstance(index, list) and len(index) == len(shape):
+        fits = all(type(i) is int and 0 <= i < size for i, size in zip(index, shape, strict=True))
+        if fits and np.isfinite(sweep.solutions[tuple(index)]):
+            return tuple(index)
+    done = [tuple(i) for i in np.argwhere(np.isfinite(sweep.solutions)).tolist()]
+    return min(done, key=lambda i: (-sweep.solutions[i], sweep.evaluations[i]), default=None)
+
+
+def _replay(sweep: Sweep, index: Index, survey: Result, place: DeltaGenerator) -> None:
+    cell, keywords = index[:-1], sweep.keywords(index)
+
+    def describe(i: int) -> str:
+        found = wording.count(int(sweep.solutions[(*cell, i)]), "solution")
+        return f"seed {sweep.seeds[i]}: {found}"
+
+    with place:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            where = (f"{name} = {option_text(keywords[name]) or 'auto'}" for name in sweep.options)
+            st.markdown(f"**Replay of {literal(', '.join(where))}**", width="stretch")
+            labels = {describe(i): i for i in np.flatnonzero(np.isfinite(sweep.solutions[cell]))}
+            bound(
+                st.selectbox,
+                "Seed to replay",
+                describe(index[-1]),
+                lambda label: pins.choices().update(cell=[*cell, int(labels[label])]),
+                key="tune.replay.seed",
+                options=list(labels),
+                label_visibility="collapsed",
+                width=210,
+            )
+        with st.container():
+            result = store.result_of(sweep.problem, sweep.settings(index), "tune.replay")
+        stage = st.container()
+        view = view_picker(sweep.problem)
+        with stage:
+            key = (store.run_key(result), store.run_key(survey))
+            panel = store.panel_of(key, lambda: with_known(scene_of(result), result, survey), view)
+            player.show(panel, key="tune.replay.player", height=_HEIGHT)
+    runs.footer(result, survey, "tune.replay")

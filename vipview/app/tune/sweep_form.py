@@ -1,0 +1,115 @@
+"""Choosing what to sweep. The options and their values come from the declarations."""
+
+from typing import Any
+
+import streamlit as st
+
+from vipcore.analysis.diagnosis import diagnose
+from vipcore.analysis.sweeps import suggested_values
+from vipcore.analysis.verification import Solution
+from vipcore.errors import InputError
+from vipcore.merits import MERITS
+from vipcore.merits.base import MeritOptions
+from vipcore.options import Option
+from vipcore.result import Result
+from vipcore.settings import Settings
+from vipview.app.tune import pins
+from vipview.app.widgets import literal, option_text, stored
+
+MOST_VALUES, MOST_SEEDS = 12, 30
+_NONE = "none"
+
+
+def sweepable(settings: Settings) -> dict[str, Option]:
+    """The solver's options, and the merit function with its own where the solver uses one."""
+    options = settings.solver.declared()
+    if settings.solver.uses_merit:
+        options |= {name: MeritOptions.declared()[name] for name in MERITS[settings.merit].uses}
+        options["merit"] = Option(None, "merit", "", "choice", choices=tuple(MERITS))
+    return {
+        name: option
+        for name, option in options.items()
+        if option.kind != "matrix" and name != "max_seconds"
+    }
+
+
+def axis_title(name: str, option: Option) -> str:
+    return name if option.symbol == name else f"{name} ({option.symbol})"
+
+
+def read(current: Result, known: list[Solution]) -> tuple[dict[str, list[Any]], int]:
+    """Draws the fields, and gives the values of each swept option and the count of seeds."""
+    settings, options = current.settings, sweepable(current.settings)
+    saved = _table(pins.choices(), f"sweep.{settings.solver.name}")
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        first = _option("Option", saved, "first", _likeliest(current, known, options), options)
+        texts = {first: _values_field(first, options[first], settings, saved)}
+        others = {name: option for name, option in options.items() if name != first}
+        if (second := _option("Second option", saved, "second", _NONE, others)) != _NONE:
+            texts[second] = _values_field(second, options[second], settings, saved)
+        seeds = stored(
+            st.number_input,
+            "Seeds",
+            saved,
+            "seeds",
+            1 if settings.solver.uses_start else 5,
+            key="tune.seeds",
+            min_value=1,
+            max_value=MOST_SEEDS,
+            width=80,
+        )
+    return {name: _values(name, options[name], text) for name, text in texts.items()}, seeds
+
+
+def _table(parent: dict[str, Any], name: str) -> dict[str, Any]:
+    if not isinstance(parent.get(name), dict):
+        parent[name] = {}
+    return parent[name]
+
+
+def _likeliest(current: Result, known: list[Solution], options: dict[str, Option]) -> str:
+    """The option that a diagnosis blames, or one that was set, or the first number."""
+    blamed = [name for each in diagnose(current, known) for name in each.keywords]
+    numbers = [name for name, option in options.items() if option.kind in ("number", "integer")]
+    return next(n for n in (*blamed, *current.solver.changed(), *numbers) if n in numbers)
+
+
+def _option(
+    label: str, saved: dict[str, Any], name: str, default: str, options: dict[str, Option]
+) -> str:
+    return stored(
+        st.selectbox,
+        label,
+        saved,
+        name,
+        default,
+        key=f"tune.{name}",
+        options=[_NONE] * (default == _NONE) + list(options),
+        format_func=lambda key: axis_title(key, options[key]) if key in options else key,
+        width=170,
+    )
+
+
+def _values_field(name: str, option: Option, settings: Settings, saved: dict[str, Any]) -> str:
+    current = getattr(settings.solver, name, getattr(settings.merit_options, name, None))
+    usual = ", ".join(map(option_text, suggested_values(option, current)))
+    typed = stored(
+        st.text_input,
+        literal(f"Values of {name}"),
+        _table(saved, "values"),
+        name,
+        usual,
+        key=f"tune.values.{name}",
+        placeholder=usual,
+        help=literal(f"{option.help} Range: {option.range_text()}."),
+    )
+    return typed if typed.strip(" ,;") else usual
+
+
+def _values(name: str, option: Option, text: str) -> list[Any]:
+    words = text.replace(",", " ").replace(";", " ").split()
+    if not 1 <= len(words) <= MOST_VALUES:
+        raise InputError(f"Give from 1 to {MOST_VALUES} values.", f"option {name}")
+    values = list(dict.fromkeys(option.read(word, name) for word in words))
+    is_numeric = option.kind in ("number", "integer") and None not in values
+    return sorted(values) if is_numeric else values
