@@ -25,7 +25,7 @@ _SEARCH = {"solver": DEFAULT_SOLVER, "starts": 64, "max_solutions": 40, "max_sec
 
 @dataclass(eq=False)
 class Section:
-    """The solutions at one value. `problem` is None where that value makes no problem."""
+    """The solutions at one value. `problem` is None if there is none, and once all is done."""
 
     value: float
     problem: Problem | None
@@ -43,7 +43,7 @@ class Section:
 
 
 class Diagram:
-    """Two solutions are linked only if they are near and Newton's method takes each to the other."""
+    """Solutions are linked only if they are near and Newton's method takes each to the other."""
 
     def __init__(self, problem: Problem, parameter: str, low: float, high: float) -> None:
         if parameter not in problem.spec.parameters:
@@ -58,6 +58,13 @@ class Diagram:
 
     def fill(self, should_stop: ShouldStop = lambda: False) -> Iterator[int]:
         """Adds sections, first evenly and then where branches end, and yields their count."""
+        try:
+            yield from self._sections(should_stop)
+        finally:
+            for section in self.sections:
+                section.problem = None  # hundreds of large problems would fill the memory
+
+    def _sections(self, should_stop: ShouldStop) -> Iterator[int]:
         for value in np.linspace(self.low, self.high, SECTIONS).tolist():
             section = self._section(value, should_stop)
             if should_stop():
@@ -68,7 +75,8 @@ class Diagram:
             yield len(self.sections)
         # A solution that the search missed may be reached from a later section too.
         for left, right in reversed(list(pairwise(self.sections))):
-            _link(left, right)
+            if len(left.links) < len(right.isolated()):
+                _link(left, right)
         pending = deque((left, right, 0) for left, right in pairwise(self.sections))
         while pending and len(self.sections) < _MOST_SECTIONS:
             left, right, depth = pending.popleft()
@@ -78,8 +86,11 @@ class Diagram:
             middle = self._section(left.value / 2 + right.value / 2, should_stop)
             if should_stop():
                 return
-            for pair in ((middle, right), (left, middle), (middle, right)):
-                _link(*pair)
+            _link(middle, right)
+            before = len(middle.solutions)
+            _link(left, middle)
+            if len(middle.solutions) > before:
+                _link(middle, right)
             self.sections = sorted([*self.sections, middle], key=lambda section: section.value)
             pending += [(left, middle, depth + 1), (middle, right, depth + 1)]
             yield len(self.sections)
@@ -89,7 +100,8 @@ class Diagram:
         """The stretches of values with one count of solutions. Single sections are passed over."""
         stretches: list[tuple[float, float, int]] = []
         for left, right in pairwise(self.sections):
-            if left.problem and right.problem and len(left.solutions) == len(right.solutions):
+            are_posed = not self.faults.keys() & {left.value, right.value}
+            if are_posed and len(left.solutions) == len(right.solutions):
                 is_same = stretches and stretches[-1][2] == len(left.solutions)
                 first = stretches.pop()[0] if is_same else left.value
                 stretches.append((first, right.value, len(left.solutions)))
@@ -116,7 +128,7 @@ def _link(left: Section, right: Section) -> None:
 
 
 def _carried(source: Section, target: Section) -> dict[int, int]:
-    """Where Newton's method takes each solution, if that is near. The target gains any it lacked."""
+    """Where Newton's method takes each solution, if that is near. The target gains new ones."""
     problem, places = target.problem, source.isolated()
     if problem is None or not places:
         return {}

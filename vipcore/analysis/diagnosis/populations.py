@@ -36,7 +36,7 @@ def covering_hump(result: Result, known: Sequence[Solution]) -> Diagnosis | None
     smaller = round_down(0.9 * gaps[gaps > 0].min(initial=apart[nearest]))
     return Diagnosis(
         "A hump covered another solution",
-        f"Humps of radius ρ_h = {number(radius)} hid {count(int(covered.sum()), 'known solution')}: "
+        f"Humps of radius ρ_h = {number(radius)} hid {count(int(covered.sum()), 'solution')}: "
         f"{point(lost[nearest].x, 3)} is only {number(apart[nearest])} from the centre of one.",
         f"ρ_h = {number(smaller)}",
         {"rho_h": smaller},

@@ -27,7 +27,7 @@ _SLOT = "tune.basins"
 # Starts along a side, for a solver that takes a batch and for one that does not.
 _SIDES = {"Coarse": (40, 12), "Usual": (100, 24), "Fine": (200, 48)}
 _LONGEST, _ONE_RUN, _REDRAW = 120.0, 5.0, 1.5  # seconds
-_HEIGHT = 520
+_HEIGHT = 500
 
 
 def show(problem: Problem, bar: DeltaGenerator) -> None:

@@ -25,7 +25,7 @@ from vipview.scenes.overlay import overlay_scene
 from vipview.stage import Panel, View
 
 _LAYOUTS = ["Overlaid", "Side by side"]
-_HEIGHT = 470
+_HEIGHTS = (460, 520, 720, 720)  # by the count of panels
 _ABSENT = "–"
 
 
@@ -40,7 +40,7 @@ class _Entry:
 
 
 def show(problem: Problem, bar: DeltaGenerator) -> None:
-    progress, cards, stage, below = (st.container() for _ in range(4))
+    progress, cards, stage, below, viewing = (st.container() for _ in range(5))
     with progress:
         entries = _entries(problem)
         survey = store.survey_of(problem)
@@ -59,14 +59,16 @@ def show(problem: Problem, bar: DeltaGenerator) -> None:
     with bar:
         is_overlaid = len(results) > 1 and _layout(results) == _LAYOUTS[0]
     with below:
-        view = view_picker(problem)
+        tried = [(e.pin, f"Tried as {e.letter}: {runs.outcome(r, survey)}") for e, r in ran]
         for entry, result in ran:
-            prefix = f"{entry.letter}: " * (len(entries) > 1)
-            diagnosis.show(result, survey, f"tune.{entry.letter}", on_tune=True, prefix=prefix)
+            key, prefix = f"tune.{entry.letter}", f"Run {entry.letter}. " * (len(entries) > 1)
+            diagnosis.show(result, survey, key, on_tune=True, prefix=prefix, tried=tried)
+    with viewing:
+        view = view_picker(problem)
         _curves_and_settings(results, labels, differences)
     with stage:
         panels = _panels(results, labels, survey, view, is_overlaid)
-        height = _HEIGHT + 150 * (len(panels) > 2)
+        height = _HEIGHTS[len(panels) - 1]
         player.show(panels, key="tune.player", height=height, clock="evaluations")
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 from vipcore.errors import InputError
 from vipcore.problem import Problem
-from vipcore.result import Result
 from vipcore.settings import Settings, choose
 from vipview.app import session, store
 
@@ -78,9 +77,9 @@ def remove(place: int) -> None:
     write([pin for i, pin in enumerate(read()) if i != place])
 
 
-def compare(result: Result, problem: Problem, settings: Settings) -> None:
+def compare(run: Pin, other: Pin) -> None:
     """Pins a run and another to set beside it, and turns the Tune page to them."""
-    add(Pin.of(result.problem, result.settings), Pin.of(problem, settings))
+    add(run, other)
     choices()["part"] = PART
 
 

@@ -18,7 +18,7 @@ def outcome(result: Result, survey: Result) -> str:
     cost = wording.count(result.evaluations, "evaluation")
     cut = "" if store.is_whole(result) else ", cut short"
     colour = "orange" if result.status == "not_found" else "green"
-    return f":{colour}[**{literal(headline)}**]{literal(f'{known}, {cost}{cut}')}"
+    return f":{colour}[**{literal(headline)}**]{known}, {cost}{cut}"
 
 
 def pin_button(result: Result, key: str) -> None:

@@ -192,5 +192,5 @@ def _replay(sweep: Sweep, index: Index, survey: Result, place: DeltaGenerator) -
         with stage:
             key = (store.run_key(result), store.run_key(survey))
             panel = store.panel_of(key, lambda: with_known(scene_of(result), result, survey), view)
-            player.show(panel, key="tune.replay.player", height=_HEIGHT)
+            player.show(panel, key="tune.replay.player", height=_HEIGHT + 70)
     runs.footer(result, survey, "tune.replay")
