@@ -56,11 +56,23 @@ def on_continuum(system: ScaledSystem, points: Array) -> Array:
 
 def _neighbours(system: ScaledSystem, points: Array) -> Array:
     """(m, distances, n): where probes settle without falling back onto the solution, or NaN."""
-    directions = np.random.default_rng(0).standard_normal((_PROBE_PAIRS, system.n))
+    n = system.n
+    directions = np.random.default_rng(0).standard_normal((_PROBE_PAIRS, n))
     directions /= row_norm(directions)[:, None]
     radii, centres = _radii(system.problem, points)[:, :, None], points[:, None, None]
     probes = centres + radii * np.vstack([directions, -directions])
-    settled = _settle(system, probes.reshape(-1, system.n), 1e-9).reshape(probes.shape)
+    z = np.tile(system.lift_solutions(points).T[:, None, None], (1, *probes.shape[1:3], 1))
+    z[..., :n] = probes / system.widths
+    # Where constraints outnumber variables, the right multipliers depend on the way out.
+    region = system.problem.set
+    if system.size > n:
+        crowded = (region.inequalities(points) > -1e-9 * system.widths.max()).sum(axis=1)
+        crowded = crowded + len(region.d) > n
+        if crowded.any():
+            z[crowded] = system.lift_solutions(probes[crowded].reshape(-1, n)).T.reshape(
+                z[crowded].shape
+            )
+    settled = _settle(system, z, 1e-9)[..., :n] * system.widths
     apart = row_norm((settled - centres) / radii)
     apart = np.where(apart < 4, apart, 0.0)
     farthest = np.take_along_axis(settled, apart.argmax(axis=2)[:, :, None, None], axis=2)[:, :, 0]
@@ -74,11 +86,13 @@ def _confirmed(problem: Problem, points: Array, neighbours: Array) -> Array:
     reached = np.array([np.full(problem.n, np.nan) if s is None else s.x for s in checked])
     offsets = reached.reshape(neighbours.shape) - points[:, None]
     apart = row_norm(offsets / _radii(problem, points))
-    return ((apart > 0.01) & (apart < 8)).all(axis=1)
+    return np.asarray(((apart > 0.01) & (apart < 8)).all(axis=1))
 
 
 def _radii(problem: Problem, points: Array) -> Array:
-    return _PROBE_DISTANCES[:, None] * local_units(problem, points)[:, None]
+    sizes = np.abs(points).max(axis=1, keepdims=True)
+    units = np.maximum(np.minimum(problem.widths, 10 * (sizes + 1)), 1e-4 * np.abs(points))
+    return _PROBE_DISTANCES[:, None] * units[:, None]
 
 
 def linked(system: ScaledSystem, firsts: Array, seconds: Array) -> Array:
@@ -90,22 +104,25 @@ def linked(system: ScaledSystem, firsts: Array, seconds: Array) -> Array:
     """
     joined = np.ones(len(firsts), dtype=bool)
     rows, shares = np.arange(len(firsts)), np.linspace(0, 1, _LINK_POINTS + 2)[:, None]
+    # The multipliers are taken just inside the segment, since at a vertex they are not unique.
+    n, inward = system.n, 1e-7 * (seconds - firsts)
+    ends = np.vstack([firsts + inward, seconds - inward])
+    firsts, seconds = np.split(system.lift_solutions(ends).T, 2)
     for level in range(_LINK_LEVELS):
-        lengths = row_norm((seconds - firsts) / system.widths)
+        lengths = row_norm((seconds - firsts)[:, :n])
         long = lengths > (_RESOLUTION if level else 1e-6)
         rows, firsts, seconds, lengths = rows[long], firsts[long], seconds[long], lengths[long]
         if not len(rows):
             break
         chain = firsts[:, None] + shares * (seconds - firsts)[:, None]
-        inner = chain[:, 1:-1]
-        inner[:] = _settle(system, inner.reshape(-1, system.n), 1e-8).reshape(inner.shape)
+        chain[:, 1:-1] = _settle(system, chain[:, 1:-1], 1e-8)
         for k in range(1, _LINK_POINTS + 1):
             chain[:, k] = np.where(np.isnan(chain[:, k]), chain[:, k - 1], chain[:, k])
-        gaps = np.diff(chain, axis=1) / system.widths
+        gaps = np.diff(chain[:, :, :n], axis=1)
         sizes = row_norm(gaps)
         joined[rows[sizes.max(axis=1) > _WIDEST_GAP * lengths]] = False
         oddness = sizes + row_norm(gaps - gaps.mean(axis=1, keepdims=True))
-        doubted = sizes > _TRUSTED_GAP * system.n
+        doubted = sizes > _TRUSTED_GAP * n
         doubted[np.arange(len(rows)), oddness.argmax(axis=1)] = True
         kept, gap = (doubted & joined[rows, None]).nonzero()
         rows, firsts, seconds = rows[kept], chain[kept, gap], chain[kept, gap + 1]
@@ -191,9 +208,10 @@ def local_units(problem: Problem, points: Array) -> Array:
     return np.maximum(np.minimum(problem.widths, 10 * (size + 1)), 1e-4 * size)
 
 
-def _settle(system: ScaledSystem, points: Array, tolerance: float) -> Array:
-    """The nearby solution that Newton's method reaches from each point, or NaN."""
+def _settle(system: ScaledSystem, z: Array, tolerance: float) -> Array:
+    """The nearby solution that Newton's method reaches from each z (the last axis), or NaN."""
+    rules = Rules(40, tolerance, progress=0.99, cautious=True)
     with np.errstate(all="ignore"):
-        ends = Descent(system, points, Rules(40, tolerance, 0.99, cautious=True)).finish()
+        ends = Descent(system, z.reshape(-1, system.size).T, rules).finish()
     arrived = (ends.fates == CONVERGED) | (ends.squares < 1e-24)
-    return np.where(arrived[:, None], system.to_x(ends.z), np.nan)
+    return np.where(arrived, ends.z, np.nan).T.reshape(z.shape)

@@ -105,7 +105,7 @@ def _critical_cone(problem: Problem, solution: Solution) -> _Critical:
     # An entry that is undefined along a direction S does not allow is of no concern.
     around = np.where(np.outer(*[np.abs(basis).sum(axis=1) > 1e-12] * 2), around, 0.0)
     matrices = basis.T @ (np.nan_to_num(around) + bend) @ basis
-    defined = np.isfinite(around).all(axis=(1, 2))
+    defined = np.asarray(np.isfinite(around).all(axis=(1, 2)))
     change = np.abs(matrices - matrices[0])[defined].max(initial=0)
     blur = 10 * change + 1e-12 * np.abs(matrices[0]).max(initial=0) if defined[0] else np.inf
     return _Critical(basis, walls, matrices[0], float(blur), basis.shape[1] < hull.shape[1])

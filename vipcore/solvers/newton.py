@@ -83,7 +83,8 @@ class SemismoothNewton(BatchedSolver):
 
     def _descent(self, problem: Problem, starts: Array) -> Descent:
         rules = Rules(self.max_iterations, self.tolerance, progress=0.9999)
-        return Descent(ScaledSystem(problem, steady_window(problem)), starts, rules)
+        system = ScaledSystem(problem, steady_window(problem))
+        return Descent(system, system.lift(starts), rules)
 
     def _run_batch(self, problem: Problem, starts: Array) -> tuple[Array, Array, Array]:
         descent = self._descent(problem, starts)

@@ -43,6 +43,10 @@ class ScaledSystem:
     def to_x(self, z: Array) -> Array:
         return z[: self.n].T * self.widths
 
+    def lift_solutions(self, x: Array) -> Array:
+        """z for each row x, with the true multipliers if x is a solution. It is slower."""
+        return np.ascontiguousarray(self.kkt.lift(x)[0].T) / self._units
+
     def lift(self, x: Array) -> Array:
         """z for each row x, with multipliers that oppose F on the constraints that x touches."""
         region, parts = self.problem.set, [x]

@@ -75,14 +75,14 @@ class Descent:
     """One batch of starts on its way. `ends` is filled in as `moves` is consumed."""
 
     def __init__(
-        self, system: ScaledSystem, starts: Array, rules: Rules, deflated: Array | None = None
+        self, system: ScaledSystem, z: Array, rules: Rules, deflated: Array | None = None
     ) -> None:
-        self.system, self.rules, count = system, rules, len(starts)
+        self.system, self.rules, count = system, rules, z.shape[1]
         known = np.empty((0, system.n)) if deflated is None else deflated
         self._piece_size = max(1, min(count, max(32, _MATRIX_ENTRIES // system.size**2)))
         self._deflated = known / system.widths
         self.ends = Ends(
-            system.lift(starts),
+            z.copy(),
             np.full(count, np.inf),
             np.full(count, UNFINISHED),
             np.zeros(count, dtype=int),

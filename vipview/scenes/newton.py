@@ -37,13 +37,14 @@ def scene(result: Result) -> Scene:
     if result.outcome.stop is Stop.STATIONARY and not result.solutions:
         stall.add([steps[-1].x], len(steps) - 1)
     points = np.array([step.x for step in steps])
+    path, *others = common.path_layers(points)
     charts = [
         Chart("KKT residual ‖Φ‖", {"‖Φ‖": [step.residual for step in steps]}, log=True),
         Chart("Damping ν", {"ν": [step.damping for step in steps]}, log=True),
     ]
     return common.run_scene(
         result,
-        [tried, taken, way_back, nearest, *common.path_layers(points), stall],
+        [path, tried, taken, way_back, nearest, *others, stall],
         frames,
         charts,
         caption=common.thinning_caption(len(steps), len(result.steps)),

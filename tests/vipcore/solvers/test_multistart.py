@@ -97,6 +97,9 @@ def test_infinitely_many_solutions_end_with_all_those_in_the_window():
         (["0", "0"], ["0 <= x <= 1", "0 <= y <= 1"], 0, 1),
         (["x - 1", "0"], ["0 <= x <= 2", "0 <= y <= 1"], 0, 1),
         (["1", "1"], ["x >= 0", "y >= 0", "x + y >= 1"], 0, 1),
+        (["1", "1", "3"], ["x, y, z >= 0", "x + y + z = 1"], 0, 1),
+        (["-x", "-y"], ["x^2 + y^2 <= 1"], 1, 1),
+        (["-1", "-2", "-3"], ["x, y, z >= 0", "x + y + z <= 1", "y + 2z <= 1"], 0, 1),
         (["max(x, 0)"], ["-1 <= x <= 1"], 0, 1),
         (["x*y", "x*y"], [], 0, 1),
         (["x*(x^2 + y^2 - 1)", "y*(x^2 + y^2 - 1)"], [], 1, 1),
@@ -145,7 +148,9 @@ def test_agrees_with_enumeration_of_faces(seed, n):
 def test_deflation_drives_a_start_to_another_solution():
     system, start = ScaledSystem(Problem(["x^2 - 0.01"])), np.array([[0.11]])
     ends = [
-        system.to_x(Descent(system, start, Rules(60, progress=0.99), known).finish().z)[0, 0]
+        system.to_x(
+            Descent(system, system.lift(start), Rules(60, progress=0.99), known).finish().z
+        )[0, 0]
         for known in (None, np.array([[0.1]]))
     ]
     assert ends == pytest.approx([0.1, -0.1])

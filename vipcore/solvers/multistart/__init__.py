@@ -111,7 +111,7 @@ class Multistart(Solver):
         rules = Rules(self.max_iterations, 1e-6, patience=3, stragglers=0.04)
         if patient:
             rules = Rules(self.max_iterations, progress=0.9)
-        descent = Descent(system, starts, rules, known)
+        descent = Descent(system, system.lift(starts), rules, known)
         trails, ends = _trails(descent), descent.ends
         harvest.gather(system, ends)
         if not run.solutions and widening == 1:
