@@ -45,7 +45,7 @@ export class Notes {
     this.shown = `${frame} ${highlight}`;
     // Read aloud a step at a time, but not as a torrent during play.
     this.story.ariaLive = player.playing ? "off" : "polite";
-    setText(this.step, `Step ${frame + 1} of ${picture.frames.length}`);
+    setText(this.step, `Step ${frame} of ${picture.frames.length - 1}`);
     const { evaluations } = current;
     const spent = `${formatNumber(evaluations, 9)} evaluation${evaluations === 1 ? "" : "s"}`;
     setText(this.evaluations, evaluations ? spent : "");

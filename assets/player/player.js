@@ -127,6 +127,7 @@ export class Player {
     Object.assign(node.dataset, {
       theme: this.look.name,
       panels: panes.length,
+      picture: panes[0].picture.digest,
       steps: this.timeline.rows.length,
     });
     this.rearrange();

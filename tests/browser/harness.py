@@ -1,7 +1,8 @@
 """Starts servers and Chromium, and drives the player. Shared by browser tests and benchmarks.
 
 Hooks in the page:
-  .vip-player     data-ready, -playing, -step (from 0), -steps, -mode, -theme, -panels, -layout
+  .vip-player     data-ready, -playing, -step (from 0), -steps, -mode, -theme, -panels, -layout,
+                  -picture (changes with the first panel)
   .vip-pane       data-frame, -mode, -linked (the lit node of the search tree)
   .vip-marks      the canvas between a flat picture's axes; data-ranges is what it shows
   [data-action]   first, back, play, forward, last, event, scrub, speed, flat, surface,

@@ -101,7 +101,14 @@ def test_ea_is_watched_inside_a_step_of_rjn(page, server):
 
 def test_a_long_run_is_stopped_and_keeps_what_it_found(page, server):
     page.goto(
-        server + link_to("powell", solver="hea", max_solutions=1000, max_evaluations=2_000_000)
+        server
+        + link_to(
+            "powell",
+            solver="hea",
+            max_solutions=500,
+            max_ineffective=500,
+            max_evaluations=2_000_000,
+        )
     )
     expect(page.get_by_test_id("stProgress")).to_contain_text(" solutions.")
     expect(page.get_by_test_id("stProgress")).not_to_contain_text(" 0 solutions")
@@ -115,7 +122,7 @@ def test_files_go_in_and_out_and_text_stays_text(page, server, tmp_path):
     (tmp_path / "mine.toml").write_bytes(text.encode("utf-16"))
     page.goto(server)
     settle(page)
-    page.get_by_role("button", name="Open").click()
+    page.get_by_test_id("stPopoverButton").click()
     page.locator("input[type=file]").set_input_files(tmp_path / "mine.toml")
     expect(field(page, F)).to_have_value("x − 1\ny·2")
     page.keyboard.press("Escape")

@@ -60,7 +60,7 @@ def test_a_run_is_played_and_answers_python(page, app):
     page.on("request", lambda request: "plotly.min" in request.url and downloads.append(request))
     page.goto(app)
     settle(page)
-    expect(page.locator(".vip-step")).to_have_text("Step 12 of 12")
+    expect(page.locator(".vip-step")).to_have_text("Step 11 of 11")
     assert page.locator(".vip-player").bounding_box()["height"] == 480
 
     scrub(page, 2)
@@ -101,7 +101,7 @@ def test_the_surface_keeps_its_camera_and_takes_a_click(page, app):
     turned = harness.camera_eye(page)
     assert turned != pytest.approx(home, abs=0.05)
     page.keyboard.press("Space")
-    expect(page.locator(".vip-step")).to_have_text("Step 12 of 12")
+    expect(page.locator(".vip-step")).to_have_text("Step 11 of 11")
     rerun(page)
     assert harness.camera_eye(page) == pytest.approx(turned, abs=0.02)
 
@@ -137,7 +137,7 @@ def test_a_chart_returns_its_cell_and_a_player_waits_on_a_closed_tab(page, app):
     event = received(page, "trace")["event"]
     assert (event["index"], event["x"], event["y"]) == ([1, 2], 30, "b")
     page.get_by_role("tab", name="Player").click()
-    expect(page.locator(".vip-step")).to_have_text("Step 12 of 12")
+    expect(page.locator(".vip-step")).to_have_text("Step 11 of 11")
 
 
 def test_an_exported_run_plays_offline_and_saves_its_frame(page, offline):

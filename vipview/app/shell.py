@@ -19,7 +19,6 @@ def navigate() -> None:
     pages = [
         st.Page(ROOT / "pages" / f"{name}.py", title=name.title(), default=name == "explore")
         for name in _PAGES
-        if (ROOT / "pages" / f"{name}.py").exists()
     ]
     _script.is_routed = True
     try:

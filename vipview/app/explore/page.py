@@ -6,7 +6,7 @@ from vipcore import wording
 from vipcore.analysis.facts import match
 from vipcore.errors import InputError
 from vipcore.result import Result
-from vipview.app import editor, jobs, session, store
+from vipview.app import diagnosis, editor, jobs, session, store
 from vipview.app.choices import solver_picker
 from vipview.app.explore import details, picture
 from vipview.app.filing import filing_buttons
@@ -40,6 +40,7 @@ def show() -> None:
         return
     panels = picture.show(result, survey, stage, below)
     with below:
+        diagnosis.show(result, survey, "explore")
         details.show(result, survey, panels)
 
 
