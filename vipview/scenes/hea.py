@@ -103,12 +103,12 @@ def _marks(steps: Sequence[HEAStep]) -> list[Marks]:
 
 def _charts(steps: Sequence[HEAStep]) -> list[Chart]:
     fitness = np.exp(np.minimum([step.log_fitness[0] for step in steps], 700))
-    best = {"f_c": fitness, "f": [step.merits[0] for step in steps]}
+    merits = np.array([step.merits[0] for step in steps])
     with np.errstate(all="ignore"):
         spread = [float(np.linalg.norm(step.members.std(axis=0))) for step in steps]
     found = [step.solutions for step in steps]
     return [
-        Chart("Best fitness", best, log=True),
+        Chart("Best fitness", {"f_c": fitness, "f": merits}, log=True),
         Chart("Diversity", {"spread": spread}),
         Chart("Solutions found", {"solutions": found}, against="evaluations"),
     ]
@@ -158,7 +158,7 @@ def _modification_report(solver: HEA, step: HEAStep) -> str:
     placed = step.modifications[-1]
     where = point(placed.centre, 3, 4)
     cause = {
-        "solution": f"Solution {step.solutions} is {where}, refined and verified.",
+        "solution": f"Solution {step.solutions} is at {where}, refined and verified.",
         "false alarm": f"f is tiny at {where}, but refining it gives no new solution.",
         "unpromising": f"The search from {where} only led back to ground already raised.",
         "semi-local": f"The best member is stuck at {where}, which is no new solution.",

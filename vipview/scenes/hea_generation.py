@@ -65,7 +65,8 @@ def _fate(brood: Brood, child: int) -> str:
 
 def _members(brood: Brood, shown: list[int]) -> Layer:
     """The population that each child is judged against."""
-    first, last = dict.fromkeys(range(brood.size), 0), {}
+    first = dict.fromkeys(range(brood.size), 0)
+    last: dict[int, int] = {}
     for child, (left, fresh) in brood.changes.items():
         after = int(np.searchsorted(shown, child, side="right"))
         first |= dict.fromkeys([brood.size + child, *fresh], after)

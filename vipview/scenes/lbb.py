@@ -11,7 +11,7 @@ from vipcore.solvers.lbb.lipschitz import longest_edge
 from vipcore.solvers.lbb.rectangles import Rectangles
 from vipcore.solvers.lbb.search import LBBStep
 from vipcore.wording import count, number, point
-from vipview.scene import Chart, Frame, Layer, Scene, Tree
+from vipview.scene import FOREVER, Chart, Frame, Layer, Scene, Tree
 from vipview.scenes import common
 from vipview.scenes.common import Marks
 
@@ -49,14 +49,16 @@ def scene(result: Result) -> Scene:
 
 
 def _subdivision(rectangles: Rectangles, size: int, steps: Sequence[LBBStep]) -> list[Layer]:
-    """Each rectangle while it is in the queue; a discarded one shows once more, and is gone."""
+    """Each rectangle while it is in the queue, and in grey once it is discarded."""
     corners, bounds, discarded = (rectangles[c][:size] for c in ("corners", "bound", "discarded"))
     splits = [step.splits for step in steps]
     first = np.searchsorted(splits, (np.arange(size) + 1) // 2)
     last = np.searchsorted(splits, rectangles["closed"][:size]) - 1
-    shades = np.where(discarded, np.nan, bounds)
+    shades, fallen = np.where(discarded, np.nan, bounds), first[discarded]
+    # In space or in a slice, discarded boxes would cover the open ones behind them.
+    greyed = FOREVER if corners.shape[2] <= 2 else fallen
     drawn = [
-        Layer("discarded", "boxes", "discarded", corners[discarded], *[first[discarded]] * 2),
+        Layer("discarded", "boxes", "discarded", corners[discarded], fallen, greyed),
         Layer(_OPEN, "boxes", "box", corners, first, last, None, shades, "lower bound λ"),
     ]
     if corners.shape[2] == 1:
@@ -86,7 +88,7 @@ def _saw_teeth(corners: Array, values: Array, constants: Array) -> Array:
 
 
 def _marks(steps: Sequence[LBBStep]) -> list[Marks]:
-    chosen = Marks("chosen", "boxes", "chosen")
+    chosen = Marks("chosen", "boxes", "path")  # in ink, which no lower bound is coloured like
     controls = Marks("control point", "points", "control")
     polish = Marks("Newton polish", "arrows", "trial")
     incumbent = Marks("incumbent", "points", "incumbent")

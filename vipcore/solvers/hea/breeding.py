@@ -52,8 +52,8 @@ def guided_crossover(parents: Array, residuals: Array, shares: Array) -> tuple[A
     first, second = parents[:, 0], parents[:, 1]
     blend = np.where(np.abs(residuals[:, 0]) <= np.abs(residuals[:, 1]), first, second)
     ways = blend[:, None] - parents
-    is_first, is_second = (~ways.any(axis=2)).T
-    is_parent = is_first | is_second
+    is_first: Array = (blend == first).all(axis=1)
+    is_parent = is_first | (blend == second).all(axis=1)
     other = np.where(is_first[:, None], second, first)
     on_line = np.stack(
         [first + shares[:, 0] * (second - first), blend - shares[:, 1] * (other - blend)], axis=1

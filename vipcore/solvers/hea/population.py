@@ -19,6 +19,8 @@ _REDRAWS = 10
 class Population:
     """A row a member, best first. `merits` is f and `fitness` is ln f_c."""
 
+    fitness: Array
+
     def __init__(self, space: Space, size: int, rng: np.random.Generator) -> None:
         self.space, self.tunneling = space, Tunneling()
         self.diversification = Diversification(*space.window, rng)

@@ -141,7 +141,8 @@ class HybridSearch:
                 yield self._modify("solution", centre)
 
     def _is_hidden(self, points: Array) -> Array:
-        return (row_norm(points[:, None] - self.humps) < self.options.rho_h).any(axis=1)
+        nearest = row_norm(points[:, None] - self.humps).min(axis=1, initial=np.inf)
+        return nearest < self.options.rho_h
 
     def _modify(self, kind: Kind, centre: Array) -> HEAStep:
         """The procedure AFF of Section 3.3."""
