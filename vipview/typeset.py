@@ -6,6 +6,7 @@ from vipcore.problem import Problem
 
 _LONGEST_FORMULA = 1500
 _MOST_DEFINITIONS = 24
+_TALLEST_COLUMN = 4
 
 
 def _cut(formula: str) -> str:
@@ -27,12 +28,14 @@ def components(problem: Problem) -> list[str]:
 
 
 def mapping(problem: Problem) -> str:
-    """F(x, y) = a column."""
+    """F(x, y) = a column; a tall one is listed from the top, where its scrolling box begins."""
     parts = components(problem)
-    column = (
-        parts[0] if problem.n == 1 else r"\begin{pmatrix}" + r"\\".join(parts) + r"\end{pmatrix}"
-    )
-    return f"F({_arguments(problem)}) = {column}"
+    if problem.n > _TALLEST_COLUMN:
+        pairs = enumerate(zip(problem.variables, parts, strict=True), 1)
+        rows = (rf"{latex_name(name)}: & F_{{{i}}} = {part}" for i, (name, part) in pairs)
+        return r"\begin{array}{rl}" + r"\\".join(rows) + r"\end{array}"
+    column = r"\begin{pmatrix}" + r"\\".join(parts) + r"\end{pmatrix}"
+    return f"F({_arguments(problem)}) = {parts[0] if problem.n == 1 else column}"
 
 
 def conditions(problem: Problem) -> list[str]:

@@ -36,9 +36,19 @@ _IDLE = """() => {
   const idle = app?.dataset.testScriptState === "notRunning"
     && app.dataset.testConnectionState === "CONNECTED"
     && document.querySelector('[data-testid="stElementContainer"]')
-    && !document.querySelector(busy);
+    && !document.querySelector(busy)
+    && !(performance.now() - window.vipAskedAt < 5000);
   if (!idle) window.vipIdleSince = performance.now();
   return idle && performance.now() - window.vipIdleSince > 300;
+}"""
+# Streamlit still looks idle between asking for a rerun and the server's first answer.
+_NOTE_REQUESTS = """{
+  const send = WebSocket.prototype.send;
+  WebSocket.prototype.send = function (data) {
+    window.vipAskedAt = performance.now();
+    this.addEventListener("message", () => (window.vipAskedAt = undefined), { once: true });
+    return send.call(this, data);
+  };
 }"""
 _DRAWN = """() => {
   const shown = [...document.querySelectorAll(".vip-player")].filter((node) => node.offsetParent);
@@ -69,6 +79,7 @@ def watched_page(browser, **context_options):
     """A fresh page. Leaving the block fails on a script error or a request beyond loopback."""
     context = browser.new_context(**{"viewport": SCREEN, **context_options})
     context.set_default_timeout(PATIENCE_MS)
+    context.add_init_script(_NOTE_REQUESTS)
     faults = []
 
     def check(url):

@@ -15,6 +15,7 @@ from vipview.app.widgets import bound, literal
 from vipview.draft import LABELS, Draft, parameters_text
 
 _MOST_SLIDERS = 8
+_LETTERS_A_LINE = 27
 _DETAILS = {
     "variables": ("Variables", "inferred, in natural order", "The order pairs Fᵢ with xᵢ."),
     "parameters": ("Parameters", "a = 0.5", "Named numbers. Each gets a slider."),
@@ -163,7 +164,8 @@ def _write(draft: Draft, name: str, text: str) -> None:
 
 
 def _text_area(draft: Draft, name: str, label: str, hint: str) -> None:
-    lines = min(max(draft.text[name].count("\n") + 1, 2), 6)
+    wrapped = sum(1 + len(line) // _LETTERS_A_LINE for line in draft.text[name].split("\n"))
+    lines = min(max(wrapped, 2), 6)
     bound(
         st.text_area,
         label,

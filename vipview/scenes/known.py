@@ -13,8 +13,8 @@ def with_known(scene: Scene, result: Result, survey: Result | None) -> Scene:
     if survey is None:
         return scene
     found, missed = (
-        Marks("known, found", "points", "found"),
-        Marks("known, missed", "points", "missed"),
+        Marks("found by this run", "points", "found"),
+        Marks("missed by this run", "points", "missed"),
     )
     hits = match(result.problem, survey.solutions, result.solutions)
     for solution, is_found in zip(survey.solutions, hits, strict=True):

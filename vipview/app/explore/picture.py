@@ -15,7 +15,7 @@ from vipview.scenes import scene_inside, scene_of
 from vipview.scenes.known import with_known
 from vipview.stage import Panel, View
 
-_KEY, _HEIGHT = "explore.player", 520
+_KEY, _HEIGHT = "explore.player", 510
 
 
 def show(
