@@ -1,6 +1,6 @@
 """HEA beside Tables 3.2 and 3.3 of Majig (2009), and against SciPy's differential evolution.
 
-To end within three minutes, the two largest problems get 4 seeds. With --full they get all 20.
+To end within three minutes, the two largest problems get 3 seeds. With --full they get all 20.
 """
 
 import statistics
@@ -23,7 +23,7 @@ TOLERANCE = 1e-6
 def thesis_rows(table: Table) -> Iterator[list[str]]:
     for row in table.rows:
         if row.example:
-            ours = rerun(row, SEEDS if row.n <= 10 or "--full" in sys.argv else SEEDS[:4])
+            ours = rerun(row, SEEDS if row.n <= 10 or "--full" in sys.argv else SEEDS[:3])
             cells = [
                 f"{figure_text(ours.figures[key])} ({figure_text(row.printed[key])})"
                 for key in table.columns
@@ -80,12 +80,12 @@ def race_rows() -> Iterator[list[object]]:
         "hea, until one solution": lambda s: time_hea(problem, s, 1, max_solutions=1),
     }
     # Seed by seed, so that a busy moment slows every entrant alike.
-    rounds = [[entrant(seed) for entrant in entrants.values()] for seed in SEEDS]
+    rounds = [[entrant(seed) for entrant in entrants.values()] for seed in SEEDS[:9]]
     runs = dict(zip(entrants, zip(*rounds, strict=True), strict=True))
     medians = {name: statistics.median(seconds for seconds, _ in runs[name]) for name in runs}
     plain, batched = list(medians.values())[:2]
     for name, median in medians.items():
-        reached = f"{sum(success for _, success in runs[name])} of {len(SEEDS)}"
+        reached = f"{sum(success for _, success in runs[name])} of {len(rounds)}"
         ratios = f"{plain / median:.1f}", f"{batched / median:.1f}"
         yield [name, reached, f"{1000 * median:.0f}", *ratios]
 

@@ -88,7 +88,8 @@ def _saw_teeth(corners: Array, values: Array, constants: Array) -> Array:
 
 
 def _marks(steps: Sequence[LBBStep]) -> list[Marks]:
-    chosen = Marks("chosen", "boxes", "path")  # in ink, which no lower bound is coloured like
+    # A red outline would be lost among the coloured rectangles; on a curve they are only a strip.
+    chosen = Marks("chosen", "boxes", "chosen" if len(steps[0].x) == 1 else "path")
     controls = Marks("control point", "points", "control")
     polish = Marks("Newton polish", "arrows", "trial")
     incumbent = Marks("incumbent", "points", "incumbent")
