@@ -1,0 +1,3 @@
+from vipview.app import gallery, shell
+
+shell.page(gallery.show)

@@ -1,0 +1,3 @@
+from vipview.app import lessons, shell
+
+shell.page(lessons.show)

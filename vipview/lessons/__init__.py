@@ -1,0 +1,1 @@
+"""Lessons as data: their files, the pictures they ask for, and the checks of their numbers."""

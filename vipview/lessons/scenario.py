@@ -1,0 +1,87 @@
+"""One picture of a lesson: a run or a still landscape, as the file describes it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from vipcore.errors import InputError
+from vipcore.files import example_spec, spec_as_table, spec_from_table
+from vipcore.merits import MERITS
+from vipcore.merits.tunneling import Modification
+from vipcore.solvers import solver_class
+from vipcore.spec import Spec, read_number, read_numbers
+from vipview.draft import Draft
+from vipview.lessons.entries import checked, one_of, within
+from vipview.stage import MODE_LABELS
+
+PLAIN_MERIT = "natural"  # measured where a picture names none
+LAYERS = ("solutions", "false-minima", "creases", "streams", "curves", "definite", "projection")
+_OF_BOTH = {"title": str, "example": str, "problem": dict, "view": str, "layers": list}
+_OF_RUNS = {"run": dict, "event": str, "inside": int}
+_OF_STILLS = {"merit": str, "height": str, "point": list, "corners": list, "modifications": list}
+_MODIFICATION = {"at": list} | dict.fromkeys(("eps_t", "rho_t", "alpha_h", "rho_h"), object)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    spec: Spec
+    example: str = ""
+    title: str = ""
+    view: str = "auto"
+    layers: tuple[str, ...] = ()
+    run: Mapping[str, Any] | None = None  # the keywords of `solve`; None for a still picture
+    event: str = ""  # the run opens just before the first event of this name
+    inside: int | None = None  # the frame whose own scene is shown in place of the run
+    merit: str = ""  # the landscape of a still picture, if it has one
+    height: str = ""  # a formula drawn in place of the merit function
+    point: tuple[float, ...] = ()
+    corners: tuple[tuple[float, ...], ...] = ()  # of what is shown, if not the window
+    modifications: tuple[Modification, ...] = ()
+
+    def draft(self) -> Draft:
+        """The problem and its run, as Explore takes them."""
+        draft = replace(Draft.of_spec(self.spec), example=self.example)
+        draft.adopt(self.run or {})
+        return draft
+
+
+def read_scenario(table: dict[str, Any]) -> Scenario:
+    checked(table, _OF_BOTH | _OF_RUNS | _OF_STILLS)
+    is_run = "run" in table
+    for key in table.keys() & (_OF_STILLS if is_run else _OF_RUNS):
+        raise InputError(f"'{key}' is for a picture {'without' if is_run else 'with'} 'run'.")
+    values = {key: value for key, value in table.items() if key != "problem"}
+    allowed = LAYERS[:1] if is_run else LAYERS
+    values["layers"] = tuple(one_of(name, allowed, "layer") for name in table.get("layers", ()))
+    values["point"] = read_numbers(table.get("point", ()), "point")
+    values["corners"] = tuple(read_numbers(x, "corners") for x in table.get("corners", ()))
+    values["modifications"] = tuple(map(_modification, table.get("modifications", ())))
+    if is_run:
+        values["run"] = table["run"] | {"solver": solver_class(table["run"].get("solver")).name}
+    scenario = Scenario(_spec(table), **values)
+    if scenario.modifications and not scenario.merit:
+        raise InputError("Humps and tunnels need a 'merit' to stand on.")
+    one_of(scenario.view, MODE_LABELS, "view")
+    one_of(scenario.merit or PLAIN_MERIT, MERITS, "merit function")
+    return scenario
+
+
+def _spec(table: dict[str, Any]) -> Spec:
+    if not table.get("example") and "F" not in table.get("problem", {}):
+        raise InputError("Name an 'example', or give a 'problem' with its F.")
+    example = spec_as_table(example_spec(table["example"])) if table.get("example") else {}
+    with within("problem"):
+        return spec_from_table(example | table.get("problem", {}))
+
+
+def _modification(table: Any) -> Modification:
+    with within("modifications"):
+        checked(table, _MODIFICATION, ["at"])
+        sizes = {key: read_number(value, key) for key, value in table.items() if key != "at"}
+        parts = [name for name, key in (("hump", "rho_h"), ("tunnel", "rho_t")) if key in sizes]
+        if not parts or min(sizes.values()) <= 0:
+            raise InputError("Give rho_t for a tunnel or rho_h for a hump, and only sizes above 0.")
+        centre = np.array(read_numbers(table["at"], "at"))
+        return Modification(centre, **sizes, reason=f"a {'-'.join(parts)}")

@@ -1,0 +1,170 @@
+"""Works a scenario out: its problem, its run, and the scene that shows them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from vipcore.analysis.geometry import Probe, probe
+from vipcore.arrays import Array
+from vipcore.driver import drive
+from vipcore.errors import InputError
+from vipcore.merits import MERITS
+from vipcore.merits.base import Merit
+from vipcore.merits.tunneling import Tunneling
+from vipcore.problem import Problem
+from vipcore.result import Result
+from vipcore.settings import Settings, choose
+from vipcore.solvers import DEFAULT_SOLVER
+from vipcore.spec import Spec
+from vipcore.wording import count
+from vipview.lessons.entries import one_of, within
+from vipview.lessons.scenario import PLAIN_MERIT, Scenario
+from vipview.scene import Landscape, Layer, Scene
+from vipview.scenes import landscapes, scene_inside, scene_of
+from vipview.scenes.common import layers
+from vipview.scenes.known import with_known
+from vipview.stage import Plane, View, plane_of
+
+
+@dataclass(frozen=True, eq=False)
+class Staged:
+    scenario: Scenario
+    result: Result  # of a still picture: the search for its solutions
+    survey: Result | None = None  # the solutions that a run is read against
+
+    @property
+    def problem(self) -> Problem:
+        return self.result.problem
+
+    @cached_property
+    def merit(self) -> Merit:
+        if self.scenario.run:
+            return self.result.merit
+        return MERITS[self.scenario.merit or PLAIN_MERIT](self.problem)
+
+    @cached_property
+    def tunneling(self) -> Tunneling:
+        return Tunneling(self.scenario.modifications)
+
+    @cached_property
+    def probe(self) -> Probe | None:
+        return probe(self.problem, np.array(self.scenario.point)) if self.scenario.point else None
+
+    def zeros(self) -> tuple[Array, Array]:
+        """The zeros of the merit function that are left, and those that humps have buried."""
+        zeros = landscapes.zeros_of(self.merit, self.result.solutions)
+        buried = np.isfinite(self.tunneling.log_fitness(zeros, np.zeros(len(zeros))))
+        return zeros[~buried], zeros[buried]
+
+    def false_minima(self) -> landscapes.Minima:
+        return landscapes.false_minima(self.problem, self.merit, self._plane, self.tunneling)
+
+    def scene(self) -> Scene:
+        scene = self._run_scene() if self.scenario.run else self._still_scene()
+        return replace(scene, title=self.scenario.title or scene.title)
+
+    def first_frame(self) -> int:
+        if not self.scenario.event:
+            return 0
+        events = [frame.event for frame in self._run_scene().frames]
+        name = one_of(self.scenario.event, sorted(set(events) - {""}), "event")
+        return max(events.index(name) - 1, 0)
+
+    def _run_scene(self) -> Scene:
+        scene, inside = scene_of(self.result), self.scenario.inside
+        if inside is None:
+            return with_known(scene, self.result, self.survey)
+        if not (0 <= inside < len(scene.frames) and scene.frames[inside].inside):
+            raise InputError(f"Frame {inside} of this run has no scene of its own.", "inside")
+        return scene_inside(self.result, inside)
+
+    @cached_property
+    def _blank(self) -> Scene:
+        merit = self.merit if self.scenario.merit else None
+        scene = landscapes.blank_scene(self.problem, self.result.solutions, merit)
+        if not self.scenario.corners:
+            return scene
+        corners = np.array([point_in(self.problem, x) for x in self.scenario.corners])
+        if len(corners) != 2 or (corners[0] >= corners[1]).any():
+            raise InputError("Give the lowest corner and then the highest.", "corners")
+        return replace(scene, bounds=(corners[0], corners[1]))
+
+    @cached_property
+    def _plane(self) -> Plane:
+        return plane_of(self._blank, View("flat"))
+
+    def _still_scene(self) -> Scene:
+        problem, wanted = self.problem, self.scenario.layers
+        levels = landscapes.zero_curves(problem) if "curves" in wanted else []
+        levels += [landscapes.definite_region(problem)] if "definite" in wanted else []
+        return replace(
+            self._blank,
+            landscape=self._height() if self.scenario.height else self._blank.landscape,
+            layers=self._marks(),
+            levels=levels,
+            modifications=self.scenario.modifications,
+        )
+
+    def _marks(self) -> list[Layer]:
+        wanted, marks = self.scenario.layers, []
+        if "streams" in wanted:
+            marks.append(landscapes.stream_layer(self.problem, self._plane))
+        if "creases" in wanted:
+            marks.append(landscapes.crease_layer(self.merit, self._plane))
+        if "false-minima" in wanted:
+            marks.append(landscapes.minima_layer(self.false_minima(), self._plane))
+        if self.probe:
+            marks += self._probe_layers(self.probe)
+        if "solutions" in wanted:
+            left, buried = self.zeros()
+            marks.append(landscapes.points_layer("solution", "solution", left))
+            marks.append(landscapes.points_layer("buried solution", "missed", buried))
+        return layers(*marks)
+
+    def _probe_layers(self, probed: Probe) -> list[Layer]:
+        """Only what the step is about: the point and its push, with its cone or its projection."""
+        roles = {"current", "gradient"}
+        if "projection" in self.scenario.layers:
+            roles |= {"trial", "projection"}
+        elif len(probed.cone):
+            roles |= {"cone"}
+        drawn = landscapes.probe_layers(self.problem, probed)
+        return [layer for layer in drawn if layer.style in roles]
+
+    def _height(self) -> Landscape:
+        with within("height"):
+            copies = self.problem.changed(
+                F=[self.scenario.height] * self.problem.n, variables=self.problem.variables
+            )
+        return Landscape("height", lambda x: copies.evaluate(x)[:, 0], only_on_set=True)
+
+
+def stage(
+    scenario: Scenario,
+    build: Callable[[Spec], Problem] = Problem.from_spec,
+    solve: Callable[[Problem, Settings], Result] = drive,
+) -> Staged:
+    """The app hands in a `build` and a `solve` that share their work among visitors."""
+    draft = scenario.draft()
+    problem = build(draft.spec())
+    for x in (scenario.point, *(each.centre for each in scenario.modifications)):
+        if len(x):
+            point_in(problem, x)
+
+    def survey() -> Result:
+        return solve(problem, choose(problem, {"solver": DEFAULT_SOLVER}))
+
+    if scenario.run:
+        result = solve(problem, draft.settings(problem))
+        return Staged(scenario, result, survey() if "solutions" in scenario.layers else None)
+    if scenario.merit and (objection := MERITS[scenario.merit](problem).objection()):
+        raise InputError(objection)
+    return Staged(scenario, survey())
+
+
+def point_in(problem: Problem, x: Sequence[float] | Array) -> Array:
+    if len(x) != problem.n:
+        raise InputError(f"A point of this problem has {count(problem.n, 'number')}, not {len(x)}.")
+    return np.array(x)
