@@ -148,7 +148,8 @@ def suggested_values(option: Option, current: Any) -> list[Any]:
         values = np.linspace(0.1, 0.9, _SUGGESTED)
     else:
         middle = current or (0.1 if high > 1 else 1e-6)
-        values = middle * np.logspace(-1, 1, _SUGGESTED) ** (4 if middle < 1e-5 else 1)
+        decades = 4 if middle < 1e-5 else 1 if current else 2
+        values = middle * np.logspace(-decades, decades, _SUGGESTED)
     rounded = (value if value == current else float(f"{value:.2g}") for value in values.tolist())
     return sorted({min(max(value, low), high) for value in rounded})
 

@@ -10,6 +10,8 @@ from vipcore.analysis.branches import Diagram
 from vipview.charts.base import figure_of, look_of
 from vipview.theme import STYLES
 
+Line = list[tuple[float, float]]
+
 _STABILITY = {
     "attracting": "series-0",
     "saddle": "series-1",
@@ -21,12 +23,12 @@ _STABILITY = {
 
 def diagram_figure(diagram: Diagram, axis: int, current: float | None = None) -> Figure:
     """One variable of every solution against the parameter, told apart by stability."""
-    lines: dict[str, list[list[tuple[float, float]]]] = defaultdict(list)
-    loose: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    lines: dict[str, list[Line]] = defaultdict(list)
+    loose: dict[str, Line] = defaultdict(list)
     sections = diagram.sections
-    arriving: dict[int, tuple[str, list[tuple[float, float]]]] = {}
+    arriving: dict[int, tuple[str, Line]] = {}
     for section, after in zip(sections, [*sections[1:], None], strict=False):
-        leaving = {}
+        leaving: dict[int, tuple[str, Line]] = {}
         for i, solution in enumerate(section.solutions):
             point, kind = (section.value, float(solution.x[axis])), section.stability[i]
             if solution.continuum is not None:

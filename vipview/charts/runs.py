@@ -25,8 +25,14 @@ def convergence(results: Sequence[Result], labels: Sequence[str]) -> Figure:
         )
         if counts:
             times = [0, *sorted(result.found_at), result.evaluations]
-            stairs = {"x": times, "y": [*range(len(times) - 1), len(times) - 2], "yaxis": "y2"}
-            stairs |= {"line": look["line"] | {"shape": "hv"}, "mode": "lines", "showlegend": False}
+            stairs = {
+                "x": times,
+                "y": [*range(len(result.found_at) + 1), len(result.found_at)],
+                "yaxis": "y2",
+                "line": look["line"] | {"shape": "hv"},
+                "mode": "lines",
+                "showlegend": False,
+            }
             traces.append(look | stairs | {"name": label})
     y = {"title": "natural residual", "type": "log", "domain": [0.45 * counts, 1]}
     below = {"yaxis2": {"title": "solutions", "domain": [0, 0.37]}} if counts else {}

@@ -41,7 +41,7 @@ def sweep_caption(sweep: Sweep, measure: str) -> str:
         measure, f"The mean of {seeds}"
     )
     if len(sweep.options) == 2:
-        key = "; × marks a cell where a run found nothing" * (measure == COST)
+        key = "; ✗ marks a cell where a run found nothing" * (measure == COST)
         return f"{what}{key}. Click a cell to replay it."
     spread = ", in a band from the least to the most" * (
         measure != SUCCESS and len(sweep.seeds) > 1
@@ -124,10 +124,10 @@ def _heat_map(
     unit = "%" * (measure == SUCCESS)
     texts = np.vectorize(lambda v: "" if np.isnan(v) else _brief(v) + unit, otypes=[object])(mean)
     if measure == COST:
-        texts[sweep.success_rate.T < 1] += "×"
+        texts[sweep.success_rate.T < 1] += " ✗"
     trace = {
         "type": "heatmap",
-        "z": np.where(np.isnan(mean), None, mean).tolist(),
+        "z": mean.tolist(),
         "text": texts.tolist(),
         "texttemplate": "%{text}",
         "hovertext": _notes(sweep).T.tolist(),

@@ -26,27 +26,33 @@ def stationary_point(result: Result, known: Sequence[Solution]) -> Diagnosis | N
         f"No short step from {point(last.x, 3)} helps, yet the natural residual there is "
         f"{number(residual)}, not 0. A local method cannot leave such a point."
     )
-    if not known:
-        return Diagnosis(title, evidence, "a search of all of S", {"solver": "interval"})
-    points = np.array([solution.x for solution in known])
-    goal = points[row_norm((points - last.x) / result.problem.widths).argmin()]
-    near = goal + _APPROACH * (last.x - goal)
-    digits = 3 if (np.abs(near) < 10 * result.problem.widths).all() else 15
-    start = tuple(float(f"{x:.{digits}g}") for x in near)
-    evidence += f" The nearest known solution is {point(goal, 3)}."
-    return Diagnosis(title, evidence, f"the start {point(start, 3, 3)}", start=start)
+    return _with_new_start(title, evidence, result, known)
 
 
 def no_next_step(result: Result, known: Sequence[Solution]) -> Diagnosis | None:
     if result.outcome.stop is not Stop.NO_STEP:
         return None
-    return Diagnosis(
-        "The linearised problem gave no step",
+    evidence = (
         f"At {point(result.steps[-1].x, 3)}, after {count(len(result.steps) - 1, 'step')}, no "
-        "solution of it was found on all of S. Within a box around x it always has one.",
-        "the restricted step",
-        {"solver": "rjn"},
+        "solution of it was found on all of S."
     )
+    return _with_new_start("The linearised problem gave no step", evidence, result, known)
+
+
+def _with_new_start(
+    title: str, evidence: str, result: Result, known: Sequence[Solution]
+) -> Diagnosis:
+    """The remedy for a dead end: a start near a known solution, or a search if there is none."""
+    if not known:
+        return Diagnosis(title, evidence, "a search of all of S", {"solver": "interval"})
+    end, widths = result.steps[-1].x, result.problem.widths
+    points = np.array([solution.x for solution in known])
+    goal = points[row_norm((points - end) / widths).argmin()]
+    near = goal + _APPROACH * np.clip(end - goal, -widths, widths)
+    digits = 3 if (np.abs(near) < 10 * widths).all() else 15
+    start = tuple(float(f"{x:.{digits}g}") for x in near)
+    evidence += f" The nearest known solution is {point(goal, 3)}."
+    return Diagnosis(title, evidence, f"the start {point(start, 3, 3)}", start=start)
 
 
 def radius_at_ceiling(result: Result, known: Sequence[Solution]) -> Diagnosis | None:
@@ -71,22 +77,16 @@ def radius_at_ceiling(result: Result, known: Sequence[Solution]) -> Diagnosis | 
 
 def radius_at_floor(result: Result, known: Sequence[Solution]) -> Diagnosis | None:
     moves, (smallest, largest) = _moves(result), _solver(result).radii(result.problem.n)
-    lengths = [
-        float(np.abs(step.x - step.origin.x).max())
-        for step in moves
-        if step.radius <= smallest and step.on_edge and step.length <= 0.5
-    ]
-    if len(lengths) < max(_FEWEST, len(moves) / 3) or _is_stalled(result):
+    held = sum(s.radius <= smallest < largest and s.on_edge and s.rule != "newton" for s in moves)
+    if held < max(2 * _FEWEST, len(moves) / 2) or _is_stalled(result):
         return None
-    usual = float(np.median(lengths))
-    narrower = round_down(max(usual, smallest / 1000))
+    wider = round_down(max(10 * smallest, result.problem.widths.max() / 5))
     return Diagnosis(
         "δ sat at its lower limit",
-        f"In {len(lengths)} of {len(moves)} steps the box could not shrink below δ_min = "
-        f"{number(smallest)}, and a line search had to cut the step back, typically to "
-        f"{number(usual, 2)}.",
-        f"δ_min = {number(narrower)}",
-        {"delta_min": narrower, "delta_max": largest},
+        f"In {held} of {len(moves)} steps the box had shrunk to δ_min = {number(smallest)} and cut "
+        "the Newton step short. It doubles only after a full step, which it was too small to hold.",
+        f"δ_min = {number(wider)}",
+        {"delta_min": wider, "delta_max": max(largest, wider)},
     )
 
 
@@ -115,17 +115,14 @@ def gradient_fallback(result: Result, known: Sequence[Solution]) -> Diagnosis | 
     evidence = f"{len(fallen)} of {len(moves)} steps followed the gradient, which is slow. "
     # The share of the demanded slope that each refused direction had, where it went downhill.
     shares = [s.slope / s.needed_slope for s in fallen if s.needed_slope < s.slope < 0]
-    if len(shares) >= len(fallen) / 2:
-        milder = round_down(max(solver.rho * min(shares), 1e-12))
+    if len(shares) >= 0.8 * len(fallen):
+        milder = round_down(max(solver.rho * min(shares) / 2, 1e-12))
         evidence += (
             f"In {len(shares)} the Newton direction went downhill, but less steeply than "
             f"ρ = {number(solver.rho)} demands."
         )
         return Diagnosis(title, evidence, f"ρ = {number(milder)}", {"rho": milder})
-    bent = sum(not step.subproblem.is_monotone for step in fallen if step.subproblem)
-    evidence += (
-        f"The linearised problem, not monotone in {bent} of them, gave no direction downhill."
-    )
+    evidence += f"In {len(fallen) - len(shares)} the linearised problem gave no direction downhill."
     return Diagnosis(title, evidence, "semismooth Newton", {"solver": "newton"})
 
 

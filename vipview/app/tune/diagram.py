@@ -61,8 +61,8 @@ def _open_example() -> None:
 
 
 def _choice(label: str, name: str, options: list[str]) -> str:
-    settings = {"key": f"tune.{name}", "options": options, "width": 150}
-    return stored(st.selectbox, label, pins.choices(), name, options[0], **settings)
+    saved, key = pins.choices(), f"tune.{name}"
+    return stored(st.selectbox, label, saved, name, options[0], key=key, options=options, width=150)
 
 
 def _range_field(name: str, value: float) -> str:

@@ -47,4 +47,4 @@ def _turn_to(part: str) -> None:
     pins.choices()["part"] = part
     jobs.forget(sweep.SLOT)
     if _PARTS[part] is sweep.show:
-        sweep.ask()
+        sweep.ask(sweep.OPENED)

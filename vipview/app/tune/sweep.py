@@ -24,7 +24,7 @@ from vipview.scenes.known import with_known
 SLOT = "tune.sweep"
 # Seconds.
 _ONE_RUN = 30.0
-_ASKED = 600.0  # for each press of the button
+OPENED, _PRESSED = 60.0, 600.0  # on turning to this part, and for each press of its button
 _LIGHT, _UNASKED = 5.0, 15.0  # a sweep expected to be light starts by itself, for this long
 _REDRAW = 1.0
 _HEIGHT = 430
@@ -40,19 +40,18 @@ class _Work:
     attempt: int = 0
 
 
-def ask() -> None:
+def ask(seconds: float) -> None:
     """Notes that the visitor pressed something to get a sweep, which a link cannot do."""
-    st.session_state["tune.asked"] = True
+    st.session_state["tune.asked"] = seconds
 
 
 def show(problem: Problem, bar: DeltaGenerator) -> None:
-    is_asked = st.session_state.pop("tune.asked", False)
     top, form, status = st.container(), st.container(), st.container()
     with top:
         current = store.result_of(*_own(problem).on(problem), "tune.current")
         survey = store.survey_of(problem)
     with form:
-        work = _work(current, survey, is_asked)
+        work = _work(current, survey)
     options, sweep = sweep_form.sweepable(current.settings), work.sweep
     titles = [sweep_form.axis_title(name, options[name]) for name in sweep.options]
     with bar:
@@ -78,7 +77,7 @@ def _own(problem: Problem) -> pins.Pin:
     return pins.Pin.of(problem, session.draft().settings(problem))
 
 
-def _work(current: Result, survey: Result, is_asked: bool) -> _Work:
+def _work(current: Result, survey: Result) -> _Work:
     values, seeds = sweep_form.read(current, survey.solutions)
     fixed = current.settings.as_table()
     first = fixed.pop("seed")
@@ -90,8 +89,8 @@ def _work(current: Result, survey: Result, is_asked: bool) -> _Work:
         sweep = plan(current.problem, values, range(first, first + seeds), fixed)
         is_light = current.seconds * sweep.solutions.size <= _LIGHT
         work = st.session_state["tune.work"] = _Work(key, sweep, _UNASKED * is_light)
-    if is_asked:
-        work.seconds, work.attempt = _ASKED, work.attempt + 1
+    if asked := st.session_state.pop("tune.asked", 0):
+        work.seconds, work.attempt = asked, work.attempt + 1
     return work
 
 
@@ -136,7 +135,8 @@ def _status(sweep: Sweep, current: Result) -> None:
     done = int(np.isfinite(sweep.solutions).sum())
     if left := len(sweep.remaining()):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.button("Go on" if done else "Run the sweep", type="primary", on_click=ask)
+            label = "Go on" if done else "Run the sweep"
+            st.button(label, type="primary", on_click=ask, args=(_PRESSED,))
             st.caption(
                 f"{done:,} of {wording.count(done + left, 'run')} done. The run in the sidebar "
                 f"took {wording.number(current.seconds, 2)} s."
@@ -174,12 +174,13 @@ def _replay(sweep: Sweep, index: Index, survey: Result, place: DeltaGenerator) -
         with st.container(horizontal=True, vertical_alignment="center"):
             where = (f"{name} = {option_text(keywords[name]) or 'auto'}" for name in sweep.options)
             st.markdown(f"**Replay of {literal(', '.join(where))}**", width="stretch")
-            labels = {describe(i): i for i in np.flatnonzero(np.isfinite(sweep.solutions[cell]))}
+            done = np.flatnonzero(np.isfinite(sweep.solutions[cell])).tolist()
+            labels = {describe(i): i for i in done}
             bound(
                 st.selectbox,
                 "Seed to replay",
                 describe(index[-1]),
-                lambda label: pins.choices().update(cell=[*cell, int(labels[label])]),
+                lambda label: pins.choices().update(cell=[*cell, labels[label]]),
                 key="tune.replay.seed",
                 options=list(labels),
                 label_visibility="collapsed",
