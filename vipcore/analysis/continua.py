@@ -24,6 +24,7 @@ _RESOLUTION = 2e-4  # of the window: a smaller gap between two continua goes uns
 _LINK_PASSES = 3
 _LINK_WORK = 600  # further links in a pass × unknowns²
 _TRUSTED_GAP = 0.02  # of the window, for each variable
+_MOST_GAPS = 1000
 _WIDEST_GAP = 0.75  # of a link: a corner leaves less, and two separate pieces leave all of it
 
 
@@ -32,7 +33,9 @@ def active_pulls(problem: Problem, solution: Solution) -> tuple[Array, Array]:
     region, x = problem.set, solution.x[None]
     normals = region.normals(x)[0]
     labels = region.labels(problem.variables)[: len(normals)]
-    active = [i for i, label in enumerate(labels) if label in solution.multipliers]
+    # The pieces of a constraint such as |x| <= 1 share a label, so the label alone does not tell.
+    close = region.inequalities(x)[0] >= -1e-9 * np.abs(normals) @ local_units(problem, x)[0]
+    active = [i for i in np.flatnonzero(close) if labels[i] in solution.multipliers]
     if not active:
         return normals[:0], np.zeros(0, dtype=bool)
     lengths = np.maximum(row_norm(normals[active]), 1e-300)
@@ -108,8 +111,10 @@ def linked(system: ScaledSystem, firsts: Array, seconds: Array) -> Array:
     n, inward = system.n, 1e-7 * (seconds - firsts)
     ends = np.vstack([firsts + inward, seconds - inward])
     firsts, seconds = np.split(system.lift_solutions(ends).T, 2)
+    # Far outside the window, a link's own length is the measure.
+    scales = np.maximum(1.0, row_norm((seconds - firsts)[:, :n]))
     for level in range(_LINK_LEVELS):
-        lengths = row_norm((seconds - firsts)[:, :n])
+        lengths = row_norm((seconds - firsts)[:, :n]) / scales[rows]
         long = lengths > (_RESOLUTION if level else 1e-6)
         rows, firsts, seconds, lengths = rows[long], firsts[long], seconds[long], lengths[long]
         if not len(rows):
@@ -118,11 +123,11 @@ def linked(system: ScaledSystem, firsts: Array, seconds: Array) -> Array:
         chain[:, 1:-1] = _settle(system, chain[:, 1:-1], 1e-8)
         for k in range(1, _LINK_POINTS + 1):
             chain[:, k] = np.where(np.isnan(chain[:, k]), chain[:, k - 1], chain[:, k])
-        gaps = np.diff(chain[:, :, :n], axis=1)
+        gaps = np.diff(chain[:, :, :n], axis=1) / scales[rows, None, None]
         sizes = row_norm(gaps)
         joined[rows[sizes.max(axis=1) > _WIDEST_GAP * lengths]] = False
         oddness = sizes + row_norm(gaps - gaps.mean(axis=1, keepdims=True))
-        doubted = sizes > _TRUSTED_GAP * n
+        doubted = (sizes > _TRUSTED_GAP * n) & (len(rows) < _MOST_GAPS)
         doubted[np.arange(len(rows)), oddness.argmax(axis=1)] = True
         kept, gap = (doubted & joined[rows, None]).nonzero()
         rows, firsts, seconds = rows[kept], chain[kept, gap], chain[kept, gap + 1]

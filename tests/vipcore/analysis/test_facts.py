@@ -33,6 +33,13 @@ def at(problem, *points):
             ((-1, -1), False, True, "attracting"),
         ),
         (["1", "0"], ["x^2 + y^2 <= 1"], [-1, 0], ((1, 0), False, True, "attracting")),
+        (
+            ["-1", "y"],
+            ["abs(x) + abs(y - 0.5) <= 1"],
+            [1, 0.5],
+            ((-1, 1), False, True, "attracting"),
+        ),
+        (["-1", "y + 1"], ["abs(x) <= 1"], [1, -1], ((-1, 0), False, True, "attracting")),
         (["x^3"], [], [0], ((0,), False, None, "attracting")),
         (["-x^3"], [], [0], ((0,), False, None, "repelling")),
         (["abs(x)"], [], [0], ((0,), False, None, "saddle")),
