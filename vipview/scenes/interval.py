@@ -38,14 +38,15 @@ def scene(result: Result) -> Scene:
     shown = common.thinned(len(steps), most=_MOST_FRAMES)
     waiting = _BoxMarks(result, f"{noun} to examine", "box", f"tiny {noun}")
     discarded = _BoxMarks(result, "discarded", "discarded", "")
-    proved = _BoxMarks(result, "proved: all solutions", "proved", "proved")
+    proved = _BoxMarks(result, "holds solutions", "proved", "proved")
     undecided = _BoxMarks(result, "undecided", "undecided", "undecided spot")
     findings, end = result.outcome.details, len(shown) - 1
+    solutions = sampled(np.array([s.x for s in result.solutions]).reshape(-1, result.problem.n))
     share = max(1, _MOST_LASTING // len(steps))
     for index, step in enumerate(steps):
         k = int(np.searchsorted(shown, index))
         if noun == "box":
-            discarded.add(sampled(step.discarded, share), k, FOREVER)
+            discarded.add(_clear_of(solutions, sampled(step.discarded, share)), k, FOREVER)
         elif shown[k] == index:
             discarded.add(step.discarded, k)  # a face's box also covers its edges, which may stay
         if shown[k] == index and not (findings and k == end):
@@ -65,6 +66,12 @@ def scene(result: Result) -> Scene:
     if noun == "box" and any(s.left > MOST_DRAWN or len(s.discarded) > share for s in steps):
         caption = f"{caption} Where a round has very many boxes, a sample is drawn.".strip()
     return common.run_scene(result, marks, frames, charts, caption=caption)
+
+
+def _clear_of(solutions: Array, boxes: Array) -> Array:
+    """A box is discarded for one case of its constraints, and another case may solve there."""
+    holds = (boxes[:, :1] < solutions) & (solutions < boxes[:, 1:])
+    return boxes[holds.all(axis=2).sum(axis=1) == 0]
 
 
 def _frame(step: IntervalStep, index: int) -> Frame:

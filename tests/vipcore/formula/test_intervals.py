@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vipcore import Problem
-from vipcore.formula.intervals import enclose, strict_signs
+from vipcore.formula.intervals import enclose, evaluation, strict_signs
 from vipcore.formula.intervals.operations import OPERATIONS, around
 
 mp = mpmath.mp.clone()
@@ -132,9 +132,10 @@ def test_strict_signs_out_to_infinity(formula, sign):
     assert strict_signs(function_of(formula), low, high).tolist() == [[sign, 0]]
 
 
-def test_long_and_empty_batches(example):
-    function = example("choi_star").function
-    points = np.random.default_rng(0).uniform(0.3, 0.6, (300, function.inputs))
+def test_long_and_empty_batches(example, monkeypatch):
+    monkeypatch.setattr(evaluation, "_REGISTER_BUDGET", 0)
+    function = example("nash_star").function
+    points = np.random.default_rng(0).uniform(0.3, 0.6, (40, function.inputs))
     found = enclose(function, points, points)
     assert found.defined.all()
     assert found.lower == pytest.approx(function(points), abs=1e-9)

@@ -23,7 +23,7 @@ from vipcore.solvers.interval.records import (
 )
 from vipcore.solvers.interval.roots import Roots
 from vipcore.solvers.interval.splitting import relative_widths, split
-from vipcore.solvers.interval.system import Boxes, System
+from vipcore.solvers.interval.system import FREE, Boxes, System
 
 _ROUND_ENTRIES = 100_000  # of the Jacobians of a round, which bounds its memory and its time
 _SETTLE_EVERY = 16  # rounds, so that a stopped run has kept what it found
@@ -91,12 +91,11 @@ class BoxSearch:
 
     def _start(self, boxes: Array) -> None:
         start = self.system.boxes(boxes)
-        start = start[start.state.all(axis=0)]
         scores = relative_widths(self.system, start, self.precision)
         self.waiting = self._split(start, scores, np.ones(len(start), dtype=bool), 0)
 
     def _round(self) -> tuple[int, Array, int]:
-        """How many boxes it examined, those that it discarded, and how many it shrank."""
+        """How many boxes it examined, the discarded ones to draw, and how many it shrank."""
         system, most = self.system, self._most
         boxes, self.waiting = self.waiting[:most], self.waiting[most:]
         self.run.check()
@@ -105,7 +104,9 @@ class BoxSearch:
         self.run.evaluations += len(boxes) + result.centres
         self._removed.update(result.removed)
         shrunk = self._sort(boxes[result.origins], result)
-        discarded = np.ones(len(boxes), dtype=bool)
+        # A case on a slanted face has a twin off it, over the same ground: one box shows both.
+        on_face = (boxes.state == FREE) & np.isfinite(system.floor[0])
+        discarded = on_face[system.n :].sum(axis=0) == 0
         discarded[result.origins] = False
         return len(boxes), boxes[discarded].over_x(system.n), shrunk
 
@@ -167,8 +168,7 @@ class BoxSearch:
         points = np.array([s.x for s in found if s and not s.singular]).reshape(-1, 1, problem.n)
         margins = 1e-7 * (np.abs(points) + self.system.unit.T) * [[-1], [1]]
         kept = self.waiting, self.small, self.early, self.undecided, self._removed.copy()
-        boxes = self.system.boxes((points + margins).clip(*self._extent))
-        self.waiting = boxes[boxes.state.all(axis=0)]
+        self.waiting = self.system.boxes((points + margins).clip(*self._extent))
         self.small = self.early = self._empty
         for _ in range(_GUESS_ROUNDS):
             if len(self.waiting):

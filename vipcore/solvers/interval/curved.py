@@ -42,11 +42,15 @@ def tangent_rows(problem: Problem, constraints: Constraints) -> list[Row]:
         return []
     directions = np.vstack([np.eye(problem.n), -np.eye(problem.n)])
     corners = problem.set.maximise(directions)
+    units = 2.0 ** np.floor(np.log2(problem.widths) - 12)  # round points keep the numbers short
     rows = []
     for constraint in curved:
         function = _function(problem, [constraint])
         for corner in corners[np.isfinite(corners).all(axis=1)]:
-            x = [Fraction(f"{value:.6g}") for value in corner]
+            x = [
+                round(value / unit) * Fraction(unit)
+                for value, unit in zip(corner, units, strict=True)
+            ]
             value, slopes = _rationals(function, x), _rationals(function.derivative, x)
             if value and slopes:
                 room = sum(s * v for s, v in zip(slopes, x, strict=True)) - value[0]

@@ -131,7 +131,7 @@ class FaceSearch:
         )
         rest = tuple(other for other in case.pairs if other != pair)
         apart, touching = case.tableau.copy(), case.tableau
-        dropped = []
+        dropped: list[_Case] = []
         for zero, tableau, feasible in (
             (second, apart, apart.make_positive(first, second)),
             (first, touching, touching.make_zero(first)),

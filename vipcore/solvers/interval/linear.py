@@ -109,7 +109,8 @@ class Constraints:
         whole = self.tableau(check)
         if whole is None:
             return None
-        loose, tight = [], self.equalities[:]
+        loose: list[Row] = []
+        tight = self.equalities[:]
         for i, row in enumerate(self.inequalities):
             (loose if whole.copy().make_positive(i) else tight).append(row)
         equalities: list[Row] = []

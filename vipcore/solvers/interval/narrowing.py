@@ -45,22 +45,18 @@ def narrow(system: System, boxes: Boxes) -> Narrowed:
     result = Narrowed(boxes, np.arange(len(boxes)), values.defined)
     state = boxes.state & _cases(system, *_sharpened(system, boxes, values))
     boxes = system.tightened(Boxes(boxes.low, boxes.high, state))
-    outside = (values.upper.T[n:size] < 0).any(axis=0)
-    tests = {Test.OUTSIDE: outside, Test.UNDEFINED: values.nowhere, Test.SIGN: _empty(boxes)}
+    outside = values.upper.T[n:size].min(axis=0, initial=0.0) < 0
+    tests = {Test.OUTSIDE: outside, Test.UNDEFINED: values.nowhere, Test.SIGN: boxes.empty}
     rows = result.keep(boxes, tests)
     if size > n and len(rows):
         F = values.lower.T[size:, rows], values.upper.T[size:, rows]
         boxes = _with_bounded_multipliers(system, result.boxes, *F)
-        hopeless = _empty(boxes)
+        hopeless = boxes.empty
         unbounded = np.isinf(boxes.high[n:]).any(axis=0) & ~hopeless
         hopeless[unbounded] = system.has_dependent_normals(boxes[unbounded])
         result.keep(boxes, {Test.MULTIPLIERS: hopeless})
     _apply_mean_value_form(system, result)
     return result
-
-
-def _empty(boxes: Boxes) -> Array:
-    return ~boxes.state.all(axis=0)
 
 
 def _sharpened(system: System, boxes: Boxes, values: Enclosure) -> tuple[Array, Array]:
@@ -124,7 +120,7 @@ def _apply_mean_value_form(system: System, result: Narrowed) -> None:
     by_rows = ((low > high) | (state == 0)).any(axis=0)
     image = form.krawczyk()
     boxes = system.tightened(Boxes(np.fmax(low, image[0]), np.fmin(high, image[1]), state))
-    rows = result.keep(boxes, {Test.MEAN_VALUE: by_rows, Test.KRAWCZYK: _empty(boxes)})
+    rows = result.keep(boxes, {Test.MEAN_VALUE: by_rows, Test.KRAWCZYK: boxes.empty})
     shares = (form.rises - form.falls)[:, : system.n]
     shares /= shares.sum(axis=1)[:, None] + TINY
     undecided = (form.lower <= 0) & (form.upper >= 0)

@@ -52,7 +52,7 @@ class Roots:
             holds, fails, defined = self._conditions(tight)
         empty = unique & (fails | ((tight.low > boxes.high) | (tight.high < boxes.low)).any(axis=0))
         undecided = ~empty
-        for i in np.flatnonzero(unique & ~empty):
+        for i in np.flatnonzero(unique & ~empty).tolist():
             root = _root(tight, alone, i)
             verdict: Root | bool = root
             if not (holds[:, i].all() and defined[i]):
@@ -131,7 +131,7 @@ class Roots:
         return tightened
 
     def _conditions(self, boxes: Boxes) -> tuple[Array, Array, Array]:
-        """Which entries' inequalities surely hold, in which boxes one surely fails, and `defined`."""
+        """Which inequalities surely hold, in which boxes one surely fails, and `defined`."""
         system = self.system
         values = enclose(system.values, boxes.low.T, boxes.high.T)
         self.run.evaluations += len(boxes)
@@ -141,7 +141,7 @@ class Roots:
         lower, upper = boxes.state == LOWER, boxes.state == UPPER
         holds = np.where(lower, positive, np.where(upper, negative, inside))
         fails = np.where(lower, negative, np.where(upper, positive, outside))
-        return holds, fails.any(axis=0), values.defined
+        return holds, fails.max(axis=0), values.defined
 
     def _image(self, boxes: Boxes) -> tuple[Array, Array]:
         self.run.check()

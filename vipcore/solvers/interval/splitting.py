@@ -14,7 +14,7 @@ def relative_widths(system: System, boxes: Boxes, precision: float) -> Array:
     """(n, m): widths as shares of the window, less far from it, and 0 once within the precision."""
     n, problem = system.n, system.problem
     low, high, widths = boxes.low[:n], boxes.high[:n], problem.widths[:, None]
-    sizes = np.minimum(np.abs(low), np.abs(high))
+    sizes = np.minimum(np.minimum(np.abs(low), np.abs(high)), 1e300)
     distance = np.maximum(low - problem.window[1][:, None], problem.window[0][:, None] - high)
     shares = np.minimum((high - low) / widths, 1.0 + np.maximum(distance, 0.0) / widths)
     shares /= (1.0 + np.maximum(distance, 0.0) / widths) ** 2
@@ -49,8 +49,7 @@ def split(system: System, boxes: Boxes, scores: Array, defined: Array, passes: i
         boxes.low.put(second, np.where(halved, cuts, low)[twins])
         boxes.state.put(first, np.where(by_case, bound, state))
         boxes.state.put(second, np.where(by_case, state & ~bound, state)[twins])
-    boxes = system.tightened(boxes)
-    return boxes[boxes.state.all(axis=0)]
+    return system.tightened(boxes).possible()
 
 
 def _with_cases_first(scores: Array, is_open: Array, n: int) -> Array:

@@ -54,6 +54,13 @@ class Boxes:
     def open(self) -> Array:
         return (self.state & (self.state - 1)) != 0
 
+    @property
+    def empty(self) -> Array:
+        return np.logical_not(self.state.min(axis=0))
+
+    def possible(self) -> "Boxes":
+        return self[~self.empty]
+
     def over_x(self, n: int) -> Array:
         """(m, 2, n)."""
         return np.array([self.low[:n], self.high[:n]]).transpose(2, 0, 1)
@@ -141,7 +148,7 @@ class System:
         low[: self.n], high[: self.n] = over_x.transpose(1, 2, 0)
         state = FREE | LOWER * np.isfinite(self.floor[0]) | UPPER * np.isfinite(self.ceiling[0])
         state[self.fixed] = LOWER
-        return self.tightened(Boxes(low, high, np.repeat(state, len(over_x), 1)))
+        return self.tightened(Boxes(low, high, np.repeat(state, len(over_x), 1))).possible()
 
     def tightened(self, boxes: Boxes) -> Boxes:
         """Closes the cases whose bound is out of reach, and moves pinned entries to their bound.

@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from vipcore.analysis.continua import on_continuum
+from vipcore.analysis.continua import may_have_neighbours, on_continuum
 from vipcore.analysis.verification import Solution, verify
 from vipcore.arrays import Array
 from vipcore.formula.intervals import enclose
+from vipcore.problem import Problem
 from vipcore.solvers.base import Run
 from vipcore.solvers.interval.records import Reason, Region, sampled
 from vipcore.solvers.scaled_system import ScaledSystem
@@ -92,12 +93,11 @@ def _probed(run: Run, region: Region, boxes: Array) -> Region:
         # x log(x) passes verification a hair from 0, only because it tends to 0 where it ends.
         unit = np.minimum(1.0, 10.0 ** np.floor(np.log10(problem.widths)))
         rounded = np.array([np.round(s.x / unit, 8) * unit for s in found]).reshape(-1, problem.n)
-        exists = np.isfinite(problem.function(rounded)).all(axis=1)
+        exists = np.isfinite(problem.function(rounded).sum(axis=1))
         found = [solution for solution, kept in zip(found, exists, strict=True) if kept]
     points = np.array([solution.x for solution in found])
-    along = np.zeros(len(found), dtype=bool)
-    if len(found) > 1 and (np.ptp(points, axis=0) > margin).any():
-        along = on_continuum(ScaledSystem(problem), points)
+    is_spread = len(found) > 1 and (np.ptp(points, axis=0) > margin).any()
+    along = _lie_on_continuum(problem, found) if is_spread else np.zeros(0, dtype=bool)
     if along.any():
         path = np.unique(points[along], axis=0)
         middle = int(np.argmax((points == path[len(path) // 2]).all(axis=1)))
@@ -120,7 +120,14 @@ def _absorb(run: Run, region: Region) -> None:
         if solution.continuum is None
         and ((low <= solution.x) & (solution.x <= high)).all(axis=1).any()
     ]
-    if places:
-        points = np.array([run.solutions[i].x for i in places])
-        for i in np.array(places)[on_continuum(ScaledSystem(run.uncounted), points)][::-1]:
-            del run.solutions[i], run.found_at[i]
+    along = _lie_on_continuum(run.uncounted, [run.solutions[i] for i in places])
+    for i in np.array(places, dtype=int)[along][::-1]:
+        del run.solutions[i], run.found_at[i]
+
+
+def _lie_on_continuum(problem: Problem, solutions: list[Solution]) -> Array:
+    along = np.array([may_have_neighbours(problem, s) for s in solutions], dtype=bool)
+    if along.any():
+        points = np.array([solution.x for solution in solutions])
+        along[along] = on_continuum(ScaledSystem(problem), points[along])
+    return along

@@ -26,7 +26,7 @@ def outcome(run: Run, findings: Findings, exact: bool) -> Outcome:
         claim = f"{'Each' if proved > 1 else 'It'} is proved, and there is no other"
         sentence = (
             f"{claim if proved else 'It is proved that there is none'} in this window, "
-            f"{_span(findings.window, widths)}. S goes on beyond it, and was not settled there."
+            f"{_span(findings.window, widths)}. Beyond it, S was not settled."
         )
         return Outcome(Stop.FINISHED, sentence, advice="Try a wider window.", details=findings)
     reasons = {region.reason for region in regions}
@@ -34,8 +34,9 @@ def outcome(run: Run, findings: Findings, exact: bool) -> Outcome:
         sentence = f"There are infinitely many, and none apart from these: proved with {searched}."
         return Outcome(Stop.FINISHED, sentence, details=findings)
     rest = "S" if findings.window is None else "S in this window"
+    tally = f"{proved:,}" if proved else "None"
     sentence = (
-        f"{proved or 'None'} proved, with {count(len(regions), 'region')} undecided: "
+        f"{tally} proved, with {count(len(regions), 'region')} undecided: "
         f"{_listed(regions, widths)}."
     )
     if not (exact and Reason.BUDGET in reasons):

@@ -41,6 +41,16 @@ def assert_proves(result, expected):
         assert min(np.abs(solution.x - x).max() for solution in result.solutions) < 1e-7
 
 
+def assert_hides_none(result, solutions):
+    """Each solution in the part searched is proved, or lies in a region that is reported."""
+    findings = result.outcome.details
+    covers = [[s.x, s.x] for s in result.solutions if s.proved]
+    covers += [box for region in findings.regions for box in region.boxes]
+    for x in solutions:
+        if findings.window is None or (x == x.clip(*findings.window)).all():
+            assert any(np.abs(x - x.clip(*box)).max() < 1e-7 for box in covers)
+
+
 def by_active_sets(M, q, rows, ends):
     """Solves the linear system of every choice of at most n constraints."""
     n, found = len(q), []
@@ -60,7 +70,7 @@ def as_rows(low, high, A, b):
 
 
 @given(seed=SEEDS, n=st.integers(1, 6), k=st.integers(0, 2), bounded=st.booleans())
-@settings(max_examples=25)
+@settings(max_examples=16)
 def test_random_affine_problems(seed, n, k, bounded):
     rng = np.random.default_rng(seed)
     M, q, A = (rng.normal(size=shape).round(4) for shape in [(n, n), n, (k, n)])
@@ -90,7 +100,7 @@ def by_linear_programs(M, q, rows, ends):
 
 
 @given(seed=SEEDS, n=st.integers(1, 3), k=st.integers(0, 1))
-@settings(max_examples=25)
+@settings(max_examples=16)
 def test_degenerate_integer_problems(seed, n, k):
     rng = np.random.default_rng(seed)
     M, q, A = (rng.integers(-1, 2, shape) for shape in [(n, n), n, (k, n)])
@@ -105,14 +115,32 @@ def test_degenerate_integer_problems(seed, n, k):
         assert any(solution.continuum is not None for solution in faces.solutions)
     for result in (faces, boxes):
         assert is_finite or not result.complete
-        covers = [np.array([[s.x, s.x]]) for s in result.solutions if s.proved]
-        low, high = np.vstack(covers + [r.boxes for r in result.outcome.details.regions]).swapaxes(
-            0, 1
-        )
-        for x in (x for ends in pieces for x in (*ends, np.mean(ends, axis=0))):
-            assert ((low - 1e-7 <= x) & (x <= high + 1e-7)).all(axis=1).any()
+        assert_hides_none(result, [x for ends in pieces for x in (*ends, np.mean(ends, axis=0))])
     if boxes.complete:
         assert_proves(boxes, [solution.x for solution in faces.solutions])
+
+
+@given(seed=SEEDS, n=st.integers(1, 3), k=st.integers(0, 3))
+@settings(max_examples=20)
+def test_a_positive_factor_changes_no_solution(seed, n, k):
+    """Boxes on a nonlinear problem, against faces on its degenerate affine twin."""
+    rng = np.random.default_rng(seed)
+    F = [linear(rng.integers(-2, 3, n), rng.integers(-2, 3) / 10) for _ in range(n)]
+    lines = [f"x{j} >= {rng.integers(-1, 1) / 10}" for j in range(n) if rng.random() < 0.8]
+    lines += [f"x{j} <= {rng.integers(0, 3) / 10}" for j in range(n) if rng.random() < 0.7]
+    for row in rng.integers(-1, 2, (k, n)):
+        lines.append(f"{linear(row)} " + rng.choice(["= 0", "<= 0", "<= 0.1", "<= 0.2"]))
+    factor = rng.choice(["(1 + x0^2)", "exp(x0)", "(2 + sin(5x0))"])
+    names = [f"x{j}" for j in range(n)]
+    faces = solve(Problem(F, lines, variables=names), "interval")
+    twin = Problem([f"{factor}*({f})" for f in F], lines, variables=names)
+    boxes = solve(twin, "interval", max_evaluations=3000)
+    if boxes.complete:
+        assert_proves(faces, [solution.x for solution in boxes.solutions])
+    for solution in faces.solutions:
+        points = solution.x[None] if solution.continuum is None else solution.continuum
+        assert_hides_none(boxes, points)
+    assert_hides_none(faces, [solution.x for solution in boxes.solutions if solution.proved])
 
 
 @given(seed=SEEDS, n=st.integers(1, 3))

@@ -184,6 +184,7 @@ def test_stops_at_very_many_solutions(F, constraints, monkeypatch):
     result = prove(F, constraints, batch=32)
     assert len(result.solutions) > 10
     assert not result.complete
+    assert all(solution.continuum is None for solution in result.solutions)
     assert "stops once" in result.notices[0]
 
 
