@@ -10,7 +10,7 @@ from typing import Any
 
 import tomli_w
 
-from vipcore.decoding import LARGEST_FILE, decode
+from vipcore.decoding import LARGEST_FILE, decode, encoding_notices
 from vipcore.errors import InputError, suggestion
 from vipcore.problem import Problem
 from vipcore.resources import ASSETS
@@ -27,18 +27,15 @@ def example_names() -> list[str]:
 
 def load(source: str | PathLike[str]) -> Problem:
     """The problem in a TOML file, or the example of that name."""
-    return Problem.from_spec(load_spec(source))
-
-
-def load_spec(source: str | PathLike[str]) -> Spec:
     path = Path(source)
     try:
-        if not path.is_file():
-            path = _example_path(str(source))
-        with path.open("rb") as file:
-            return read_spec(file.read(LARGEST_FILE + 1))
+        with (path if path.is_file() else _example_path(str(source))).open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
     except OSError as error:
         raise InputError(f"Cannot read '{str(source)[:200]}': {error.strerror}.") from None
+    problem = Problem.from_spec(read_spec(data))
+    problem.notices += encoding_notices(data)
+    return problem
 
 
 def example_spec(name: str) -> Spec:
@@ -55,7 +52,7 @@ def _example_path(name: str) -> Path:
 
 
 def read_toml(data: bytes | str) -> dict[str, Any]:
-    text = decode(data)
+    text = decode(data).replace("\u00a0", " ")  # web pages put these around the =
     # tomllib's time grows with the square of a dotted key's length.
     if re.search(r"""^[ \t\[]*(?:[\w"' \t-]*+\.){20}""", text, re.MULTILINE):
         raise InputError("A key in the file has too many dots.")

@@ -40,6 +40,14 @@ def test_encodings_and_line_ends(encoding, line_end):
     assert read_spec(TEXT.replace("\n", line_end).encode(encoding)) == read_spec(TEXT)
 
 
+def test_a_guessed_code_page_is_announced(tmp_path):
+    (path := tmp_path / "problem.toml").write_text(
+        TEXT.replace(" = ", "\u00a0= "), encoding="cp1252"
+    )
+    assert load(path).spec == read_spec(TEXT)
+    assert "Windows-1252" in load(path).notices[0]
+
+
 def test_keys_in_any_case():
     shouted = (
         TEXT.replace("F =", "f =")

@@ -28,7 +28,7 @@ def read_matrix(data: bytes | str, name: str) -> Matrix:
     text = re.sub(r"^[ \t]*[#%](?![A-Z/]+[!?0A]).*", "", text, flags=re.MULTILINE)
     is_code = re.match(r"\s*(?:[\w.]{1,30}\s*=\s*)?(?:[\w.]{1,30}\()?\s*\[", text)
     rows = _code_rows(text, name) if is_code else _table_rows(text, name)
-    rows = _without_labels([(line, [cell.strip() for cell in cells]) for line, cells in rows])
+    rows = _without_labels([(line, [cell.strip() for cell in cells]) for line, cells in rows], name)
     if not rows:
         raise InputError("There are no numbers in it.", name)
     if len(rows) > limits.CONSTRAINTS or len(rows[0][1]) > limits.CONSTRAINTS:
@@ -124,16 +124,20 @@ def _is_label(cell: str) -> bool:
     return not _NOT_A_LABEL.match(cell.lstrip("'"))
 
 
-def _without_labels(rows: list[_Row]) -> list[_Row]:
+def _without_labels(rows: list[_Row], name: str) -> list[_Row]:
     """Drops empty rows and columns, titles and headers above, and a column of names on the left."""
     rows = [(line, cells) for line, cells in rows if any(cells)]
-    first = next((i for i, (_, cells) in enumerate(rows) if not _is_heading(cells)), len(rows))
+    first = next(
+        (i for i, (_, cells) in enumerate(rows) if not _is_heading(cells, rows[-1][1])), len(rows)
+    )
     rows = rows[first:]
     for _, cells in rows:
         while not cells[-1]:
             cells.pop()
     margin = min((next(i for i, cell in enumerate(cells) if cell) for _, cells in rows), default=0)
     rows = [(line, cells[margin:]) for line, cells in rows]
+    if rows and re.fullmatch(r"(grand )?(totals?|sum):?", rows[-1][1][0], re.IGNORECASE):
+        raise InputError("The last row is a total. Leave it out.", name, rows[-1][0])
     # A data frame numbers its columns in a first row whose corner is empty, and its rows too.
     is_frame = len(rows) > 1 and rows[0][1] == ["", *map(str, range(len(rows[0][1]) - 1))]
     if is_frame or (
@@ -143,10 +147,11 @@ def _without_labels(rows: list[_Row]) -> list[_Row]:
     return rows
 
 
-def _is_heading(cells: list[str]) -> bool:
-    """A row of words, or a title with a number in it. A named row has only the one word."""
+def _is_heading(cells: list[str], last: list[str]) -> bool:
+    """A row of words, or a title with a number in it that is not shaped like the last row."""
     are_words = [_is_label(cell) for cell in cells if cell]
-    return all(are_words) or (are_words[0] and sum(are_words) >= 2)
+    is_title = are_words[0] and sum(are_words) >= 2 and len(are_words) != sum(map(bool, last))
+    return all(are_words) or is_title
 
 
 def _has_decimal_commas(rows: list[_Row], name: str) -> bool:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from vipcore.decoding import encoding_notices
 from vipcore.errors import InputError
 from vipcore.files import read_spec, write_spec
 from vipcore.problem import Problem
@@ -26,16 +27,18 @@ def filing_buttons(problem: Problem | None) -> None:
             _save_button(problem, "save")
             if st.button("Link"):
                 _link_dialog(problem)
-        if fault := st.session_state.pop("upload.fault", None):
-            st.toast(literal(fault), icon=":material/error:", duration="infinite")
+        for message in st.session_state.pop("upload.messages", []):
+            st.toast(literal(message), icon=":material/error:", duration="infinite")
 
 
 def _open() -> None:
     if st.session_state.upload is not None:
+        data = st.session_state.upload.getvalue()
         try:
-            session.adopt(Draft.of_spec(read_spec(st.session_state.upload.getvalue())))
+            session.adopt(Draft.of_spec(read_spec(data)))
+            st.session_state["upload.messages"] = encoding_notices(data)
         except InputError as error:
-            st.session_state["upload.fault"] = f"The file was not opened. {error}"
+            st.session_state["upload.messages"] = [f"The file was not opened. {error}"]
 
 
 def _save_button(problem: Problem | None, key: str) -> None:

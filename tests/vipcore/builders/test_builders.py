@@ -30,6 +30,7 @@ MATRIX = [[Fraction(3, 2), -2], [0, Fraction(1, 4)]]
         "M = [1.5 -2; 0 1/4];",
         "[1.5, 0\n -2, 0.25]'",
         "1.5 -2; 0 0.25",
+        "```csv\n1.5,-2\n0,0.25\n```\n",
         "   1.5000   -2.0000\n        0    0.2500",
         "np.array([[1.5, -2.], [0, 2.5e-1]], dtype=float)",
         "[[ 1.5  -2.  ]\n [ 0.    0.25]]",
@@ -54,6 +55,8 @@ def test_a_matrix_in_every_dress(text):
         ("1,5;2.5\n1;2", "ambiguous"),
         ("[1 2; 3 4", "brackets"),
         ("[1 2; 3 4] / 2", "not understood"),
+        ("up,about 1,2\ndown,3,4", "line 1: .*'about 1' is not a number"),
+        ("up,1,2\nTotal,1,2", "line 2: The last row is a total"),
         ("a,b", "no numbers"),
     ],
 )
