@@ -1,6 +1,6 @@
 """HEA beside Tables 3.2 and 3.3 of Majig (2009), and against SciPy's differential evolution.
 
-To end within three minutes, the two largest problems get 3 seeds. With --full they get all 20.
+To end within three minutes, the rebuilt problems get fewer seeds. With --full they get all 20.
 """
 
 import statistics
@@ -23,7 +23,8 @@ TOLERANCE = 1e-6
 def thesis_rows(table: Table) -> Iterator[list[str]]:
     for row in table.rows:
         if row.example:
-            ours = rerun(row, SEEDS if row.n <= 10 or "--full" in sys.argv else SEEDS[:3])
+            fewer = SEEDS[: 10 if row.n <= 10 else 2]
+            ours = rerun(row, SEEDS if row.comparable or "--full" in sys.argv else fewer)
             cells = [
                 f"{figure_text(ours.figures[key])} ({figure_text(row.printed[key])})"
                 for key in table.columns

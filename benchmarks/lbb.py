@@ -26,7 +26,7 @@ def thesis_rows(table: Table) -> Iterator[list[str]]:
 
 
 def long_run_row() -> list[str]:
-    result = vipcore.solve(vipcore.load("p3"), "lbb", polish=False, max_evaluations=100_000)
+    result = vipcore.solve(vipcore.load("p4"), "lbb", "gap", polish=False, max_evaluations=100_000)
     began = time.perf_counter()
     panel = render(scene_of(result))
     seconds = f"{result.seconds:.2f}", f"{time.perf_counter() - began:.2f}"
@@ -40,7 +40,7 @@ def main() -> None:
         title = f"{table.title}, with Table {table.number} in brackets"
         print_table(title, ["problem", *table.columns, *extra], thesis_rows(table))
     print_table(
-        "A long run of LBB on P3",
+        "A long run of LBB on the gap function of P4",
         ["evaluations", "steps", "frames", "seconds to solve", "seconds to draw", "MB sent"],
         [long_run_row()],
     )
