@@ -80,7 +80,7 @@ def _marks(steps: Sequence[HEAStep]) -> list[Marks]:
     newcomers = Marks("newcomer", "points", "newcomer")
     searches = Marks("local search", "arrows", "local")
     unpromising = Marks("unpromising search", "arrows", "rejected")
-    placed = Marks("modified now", "points", "missed")
+    placed = Marks("modified now", "points", "chosen")
     false_minima = Marks("semi-local solution", "points", "false-minimum")
     recent: tuple[Search, ...] = ()
     for k, step in enumerate(steps):

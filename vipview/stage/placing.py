@@ -12,6 +12,7 @@ from vipview.stage.picture import Kind, Marks, Outline, Ramp, short
 from vipview.stage.plane import SLACK, Plane
 
 FADED = 0.5  # the opacity of a mark far from the plane
+CROWD, BARELY = 50, 0.04  # so many boxes behind one another would add up to a solid
 NEAR = 0.03  # in windows: marks fade over about this distance
 MAX_SOLIDS = 400  # regions in space that are cut by S one by one; more are drawn as boxes
 
@@ -103,11 +104,12 @@ def _boxes(corners: Array, plane: Plane, area: Array | None) -> Placed:
     A box that misses the plane is faded, and cut by the parallel plane through its centre.
     """
     low, high = corners[:, 0], corners[:, 1]
+    faded = FADED if area is not None or len(corners) < CROWD else BARELY
     if plane.aligned and area is None:
         slack = SLACK * plane.spans
         meets = (low - slack <= plane.origin) & (plane.origin <= high + slack)
         meets[:, plane.axes] = True
-        return "boxes", _shadows(corners, plane), np.where(meets.all(axis=1), 1.0, FADED)
+        return "boxes", _shadows(corners, plane), np.where(meets.all(axis=1), 1.0, faded)
 
     normals, offsets = box_rows(low, high)
     if area is None or not np.isfinite(area).any():
@@ -118,7 +120,7 @@ def _boxes(corners: Array, plane: Plane, area: Array | None) -> Placed:
     misses = is_empty(clip(subjects, *plane.restrict(normals, offsets)))
     shifts = misses[:, None] * plane.offset(corners.mean(axis=1))
     sections = clip(subjects, *plane.restrict(normals, offsets - shifts @ normals.T))
-    opacity = np.where(misses & ~is_empty(sections), FADED, 1.0)
+    opacity = np.where(misses & ~is_empty(sections), faded, 1.0)
     if plane.dimension == 1:
         return "boxes", _bounding(sections), opacity
     return "polygons", sections, opacity

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.ndimage import binary_dilation
 
 from vipcore.arrays import Array
+from vipcore.merits.tunneling import Tunneling
 from vipview.scene import Landscape, Scene
 from vipview.stage.outline import contains, nearest_on
 from vipview.stage.picture import Outline, Ramp, Scale, Terrain, short
@@ -14,7 +15,7 @@ from vipview.stage.plane import Plane
 from vipview.stage.view import MIN_RESOLUTION
 
 SECONDS = 0.3
-HEADROOM = 30  # humps and tunnels rise above the landscape; the scale leaves them this factor
+HEADROOM = 30  # humps and tunnels rise above the landscape; the scale leaves at least this
 MAX_VALLEYS = 30
 CURVE_REFINEMENT = 10  # a curve has this many times the points of a side of a grid
 
@@ -26,12 +27,24 @@ def terrain_of(
     values = _affordable_sample(scene, landscape, plane, outline, finest)
     # Straight under-estimators, which dip below zero, are straight only on a linear axis.
     linear = scene.problem.n == 1 and any(layer.shape == "graph" for layer in scene.layers)
-    scale = _scale(values, linear, HEADROOM if scene.modifications and not linear else 1)
+    scale = _scale(values, linear, 1.0)
+    if scene.modifications and not linear:
+        scale = _scale(values, linear, _headroom(scene, plane, values, scale.top))
     if plane.dimension == 1:
         _deepen_valleys(values[0], scene, landscape, plane)
     with np.errstate(over="ignore"):
         relative = np.clip(values / scale.top, -1e30, 1e30).astype(np.float32)
     return Terrain(relative, scale, _ramp(landscape.label, scale), landscape.only_on_set)
+
+
+def _headroom(scene: Scene, plane: Plane, values: Array, top: float) -> float:
+    """Enough for most of the final fitness. Colours lose contrast sooner than a curve does."""
+    points = plane.grid(values.shape[1])[::7]
+    heights = Tunneling(scene.modifications).log_fitness(points, values.ravel()[::7])
+    heights = heights[np.isfinite(heights)] - math.log(top)
+    share, most = (0.95, 1e15) if plane.dimension == 1 else (0.6, 1e6)
+    wanted = np.quantile(heights, share) if len(heights) else 0.0
+    return max(HEADROOM, math.exp(min(wanted, math.log(most))))
 
 
 def _affordable_sample(
