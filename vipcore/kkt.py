@@ -31,9 +31,9 @@ class KKTSystem:
         values = self.problem.evaluate(x)
         if self.size == self.n:
             return values
-        values = np.hstack(
-            [values + z[:, self.n :] @ self._linear, self._ends - x @ self._linear.T]
-        )
+        # Points are columns here, since NumPy is much faster along a long last axis.
+        stationarity = values.T + self._linear.T @ z[:, self.n :].T
+        values = np.concatenate([stationarity, self._ends[:, None] - self._linear @ x.T]).T
         if self.set.curved:
             values[:, : self.n] += apply_transposed(self.set.curved_normals(x), z[:, self._curved])
             values[:, self._curved] = -self.set.curved_values(x)

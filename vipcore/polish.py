@@ -62,12 +62,19 @@ def newton_direction(problem: Inequality, points: Array) -> Array:
         return _newton_step(system, z, values, units).step[:, : system.n]
 
 
+def _finite(array: Array, infinity: float | None = None) -> Array:
+    """nan_to_num, which is slow on small arrays, only where there is something to replace."""
+    if np.isfinite(array).all():
+        return array
+    return np.nan_to_num(array, posinf=infinity, neginf=infinity)
+
+
 def _residual(system: KKTSystem, z: Array, scaled_values: Array, units: Array) -> Array:
     return np.clip(scaled_values, (z - system.upper) / units, (z - system.lower) / units)
 
 
 def _newton_step(system: KKTSystem, z: Array, values: Array, units: Array) -> _NewtonStep:
-    matrix = np.nan_to_num(system.jacobian(z) * units[:, None, :], posinf=0, neginf=0)
+    matrix = _finite(system.jacobian(z) * units[:, None, :], 0.0)
     row_scale = np.abs(matrix).max(axis=2)
     row_scale = np.where(row_scale > 0, row_scale, np.maximum(np.abs(values), 1e-300))
     residual = _residual(system, z, values / row_scale, units)
@@ -79,12 +86,12 @@ def _newton_step(system: KKTSystem, z: Array, values: Array, units: Array) -> _N
     matrix[:, range(system.size), range(system.size)] += at_bound
     largest = np.abs(matrix).max(axis=2)
     largest = np.where(largest > 0, largest, row_scale)
-    matrix, right = matrix / largest[:, :, None], np.nan_to_num(right / largest)
+    matrix, right = matrix / largest[:, :, None], _finite(right / largest)
     left, strengths, across = np.linalg.svd(matrix)
     weights = np.where(strengths > 1e-14, 1 / strengths, 0.0)
     step = apply(across.mT, weights * apply(left.mT, right))
     consistent = row_norm(apply(matrix, step) - right) <= 1e-3 * row_norm(right)
-    step = np.nan_to_num(np.where(at_bound, known, step) * units)
+    step = _finite(np.where(at_bound, known, step) * units)
     return _NewtonStep(step, row_scale, residual, strengths[:, -1] < _SINGULAR, consistent)
 
 

@@ -49,7 +49,7 @@ class Multistart(Solver):
     starts: int | None = option(
         None,
         "N",
-        "Starts in the first round. A deflated round has an eighth as many, or 64 if that is more.",
+        "Starts in the first round. A deflated round has a sixteenth as many, or 64 if that is more.",
         1,
         100_000,
         auto="256, or down to 32 for a very large problem",
@@ -72,7 +72,7 @@ class Multistart(Solver):
         defined = False
         while rounds < self.max_rounds and not run.spent:
             before = harvest.in_window
-            starts = max(first // 8, min(first, 64)) if run.solutions else first
+            starts = max(first // 16, min(first, 64)) if run.solutions else first
             widening = _WIDENINGS[min(rounds - 2, 3)] if self._looks_beyond(run, rounds) else 1.0
             step, any_defined = self._round(
                 run, harvest, starts, widening, rounds > 0 and not run.solutions
@@ -108,7 +108,7 @@ class Multistart(Solver):
             starts[0] = problem.start
         starts = starts[run.rng.permutation(size)]
         # Slow starts are dropped early, unless that has left the run with no solution.
-        rules = Rules(self.max_iterations, 1e-6, patience=3, stragglers=0.04)
+        rules = Rules(self.max_iterations, 1e-6, patience=3, stragglers=0.3 if len(known) else 0.04)
         if patient:
             rules = Rules(self.max_iterations, progress=0.9)
         descent = Descent(system, system.lift(starts), rules, known)
