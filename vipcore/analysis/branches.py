@@ -10,6 +10,7 @@ import numpy as np
 from vipcore.analysis.facts import Stability, facts
 from vipcore.analysis.verification import Solution, index_among, verify
 from vipcore.analysis.workers import ShouldStop
+from vipcore.arrays import Array
 from vipcore.driver import drive
 from vipcore.errors import InputError, suggestion
 from vipcore.problem import Problem
@@ -55,6 +56,7 @@ class Diagram:
         self.sections: list[Section] = []  # by value
         self.faults: dict[float, str] = {}
         self.is_finished = False
+        self._widths = np.zeros(problem.n)  # of the widest window, since S may vary too
 
     def fill(self, should_stop: ShouldStop = lambda: False) -> Iterator[int]:
         """Adds sections, first evenly and then where branches end, and yields their count."""
@@ -70,13 +72,13 @@ class Diagram:
             if should_stop():
                 return
             if self.sections:
-                _link(self.sections[-1], section)
+                self._link(self.sections[-1], section)
             self.sections = [*self.sections, section]
             yield len(self.sections)
         # A solution that the search missed may be reached from a later section too.
         for left, right in reversed(list(pairwise(self.sections))):
             if len(left.links) < len(right.isolated()):
-                _link(left, right)
+                self._link(left, right)
         pending = deque((left, right, 0) for left, right in pairwise(self.sections))
         while pending and len(self.sections) < _MOST_SECTIONS:
             left, right, depth = pending.popleft()
@@ -86,11 +88,11 @@ class Diagram:
             middle = self._section(left.value / 2 + right.value / 2, should_stop)
             if should_stop():
                 return
-            _link(middle, right)
+            self._link(middle, right)
             before = len(middle.solutions)
-            _link(left, middle)
+            self._link(left, middle)
             if len(middle.solutions) > before:
-                _link(middle, right)
+                self._link(middle, right)
             self.sections = sorted([*self.sections, middle], key=lambda section: section.value)
             pending += [(left, middle, depth + 1), (middle, right, depth + 1)]
             yield len(self.sections)
@@ -110,24 +112,26 @@ class Diagram:
     def _section(self, value: float, should_stop: ShouldStop) -> Section:
         value = float(f"{value:.14g}") if abs(value) > 1e-14 * (self.high - self.low) else 0.0
         parameters = {**self.problem.spec.parameters, self.parameter: value}
+        # Between two sections one round will do, as their solutions are carried in too.
+        search = _SEARCH | ({"max_rounds": 1} if len(self.sections) >= SECTIONS else {})
         try:
             problem = self.problem.changed(parameters=parameters, start=(), run={})
-            result = drive(problem, choose(problem, _SEARCH), lambda _: should_stop())
+            result = drive(problem, choose(problem, search), lambda _: should_stop())
         except InputError as error:
             self.faults[value] = str(error)
             return Section(value, None)
+        self._widths = np.maximum(self._widths, problem.widths)
         section = Section(value, problem)
         for solution in result.solutions:
             section.add(solution)
         return section
 
+    def _link(self, left: Section, right: Section) -> None:
+        forth, back = _carried(left, right, self._widths), _carried(right, left, self._widths)
+        left.links = {i: j for i, j in forth.items() if back.get(j) == i}
 
-def _link(left: Section, right: Section) -> None:
-    forth, back = _carried(left, right), _carried(right, left)
-    left.links = {i: j for i, j in forth.items() if back.get(j) == i}
 
-
-def _carried(source: Section, target: Section) -> dict[int, int]:
+def _carried(source: Section, target: Section, widths: Array) -> dict[int, int]:
     """Where Newton's method takes each solution, if that is near. The target gains new ones."""
     problem, places = target.problem, source.isolated()
     if problem is None or not places:
@@ -135,7 +139,7 @@ def _carried(source: Section, target: Section) -> dict[int, int]:
     points, reached = np.array([source.solutions[i].x for i in places]), {}
     has_continuum = len(target.isolated()) < len(target.solutions)
     for i, x, solution in zip(places, points, verify(problem, points), strict=True):
-        reach = _LONGEST_LINK * np.maximum(problem.widths, np.abs(x))
+        reach = _LONGEST_LINK * np.maximum(widths, np.abs(x))
         if solution is None or (np.abs(solution.x - x) > reach).any():
             continue
         place = index_among(problem, solution.x, target.solutions)

@@ -4,6 +4,7 @@ joblib's `Parallel` shares an executor too, but kills it when any caller stops e
 module holds an executor of its own, and a caller that stops only withdraws its own tasks.
 """
 
+import atexit
 import os
 import tempfile
 import threading
@@ -26,6 +27,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 _lock = threading.Lock()
 _pools: list[Any] = []  # at most one
+atexit.register(_pools.clear)  # while the modules that an executor needs to close still exist
 
 
 def pool_size() -> int:

@@ -80,6 +80,8 @@ def radius_at_floor(result: Result, known: Sequence[Solution]) -> Diagnosis | No
     held = sum(s.radius <= smallest < largest and s.on_edge and s.rule != "newton" for s in moves)
     if held < max(2 * _FEWEST, len(moves) / 2) or _is_stalled(result):
         return None
+    if len(_too_gentle(moves)) >= len(moves) / 2:  # then ρ is at fault, not the box
+        return None
     wider = round_down(max(10 * smallest, result.problem.widths.max() / 5))
     return Diagnosis(
         "δ sat at its lower limit",
@@ -113,8 +115,7 @@ def gradient_fallback(result: Result, known: Sequence[Solution]) -> Diagnosis | 
         return None
     title = "rJN fell back to gradient steps"
     evidence = f"{len(fallen)} of {len(moves)} steps followed the gradient, which is slow. "
-    # The share of the demanded slope that each refused direction had, where it went downhill.
-    shares = [s.slope / s.needed_slope for s in fallen if s.needed_slope < s.slope < 0]
+    shares = _too_gentle(moves)
     if len(shares) >= 0.8 * len(fallen):
         milder = round_down(max(solver.rho * min(shares) / 2, 1e-12))
         evidence += (
@@ -124,6 +125,12 @@ def gradient_fallback(result: Result, known: Sequence[Solution]) -> Diagnosis | 
         return Diagnosis(title, evidence, f"ρ = {number(milder)}", {"rho": milder})
     evidence += f"In {len(fallen) - len(shares)} the linearised problem gave no direction downhill."
     return Diagnosis(title, evidence, "semismooth Newton", {"solver": "newton"})
+
+
+def _too_gentle(moves: list[RJNStep]) -> list[float]:
+    """For each refused Newton direction that went downhill, its share of the slope demanded."""
+    refused = (step for step in moves if step.rule == "gradient")
+    return [s.slope / s.needed_slope for s in refused if s.needed_slope < s.slope < 0]
 
 
 def _solver(result: Result) -> RestrictedJosephyNewton:
