@@ -98,17 +98,21 @@ class BoxSearch:
         """How many boxes it examined, the discarded ones to draw, and how many it shrank."""
         system, most = self.system, self._most
         boxes, self.waiting = self.waiting[:most], self.waiting[most:]
-        self.run.check()
-        result = narrow(system, boxes)
-        self.examined += len(boxes)
-        self.run.evaluations += len(boxes) + result.centres
-        self._removed.update(result.removed)
+        result = self._narrow(boxes)
         shrunk = self._sort(boxes[result.origins], result)
         # A case on a slanted face has a twin off it, over the same ground: one box shows both.
         on_face = (boxes.state == FREE) & np.isfinite(system.floor[0])
         discarded = on_face[system.n :].sum(axis=0) == 0
         discarded[result.origins] = False
         return len(boxes), boxes[discarded].over_x(system.n), shrunk
+
+    def _narrow(self, boxes: Boxes) -> Narrowed:
+        self.run.check()
+        result = narrow(self.system, boxes)
+        self.examined += len(boxes)
+        self.run.evaluations += len(boxes) + result.centres
+        self._removed.update(result.removed)
+        return result
 
     def _sort(self, earlier: Boxes, result: Narrowed) -> int:
         """Sends each box on to be settled, tested again or split, and counts those that shrank."""
@@ -150,7 +154,9 @@ class BoxSearch:
             empty, unsettled = self.roots.settle(boxes)
             self._removed[Test.KRAWCZYK] += int(empty.sum())
             is_final = first + np.arange(len(boxes)) < final
-            self.undecided += boxes[unsettled & is_final]
+            if len(failed := boxes[unsettled & is_final]):
+                # A box that became small in one leap has not been tested at its new size.
+                self.undecided += self._narrow(failed).boxes
             self.waiting += boxes[unsettled & ~is_final]
         new = self.roots.enclosures[known:]
         for box, solution in zip(new, confirmed(self.run, new), strict=True):

@@ -81,6 +81,7 @@ def test_encloses_the_segment_of_p1_and_does_not_call_it_finite(exact, example):
         ("-1; -1", "x^2 + x*y + y^2 <= 3", [(1, 1)]),
         ("x; y + 1", "y >= x^2", [(0, 0)]),
         ("-exp(-x)", "x >= 0", []),
+        ("exp(x/x + sin(x))", "0 <= x <= 3", []),
         ("x^2 + 1e-30", "", []),
         ("1/x", "-1 <= x <= 1", []),
         ("log(x)", "-2 <= x <= -1", []),
@@ -123,6 +124,11 @@ def test_says_what_it_leaves_undecided(F, constraints, reason, proved, verified)
     assert reason.value in result.message
     assert_points([s for s in result.solutions if s.proved], proved)
     assert_points([s for s in result.solutions if not s.proved], verified)
+
+
+def test_a_box_that_shrinks_onto_a_false_root_is_discarded(example):
+    result = solve(example("mathinum_star"), "interval", max_evaluations=30_000)
+    assert reasons(result) == {Reason.POLE}
 
 
 def test_a_curve_of_solutions_is_one_continuum():
