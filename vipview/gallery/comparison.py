@@ -13,12 +13,10 @@ def table_html(table: Table, reruns: Mapping[str, Rerun | str]) -> str:
         f'<th title="{escape(meaning)}">{_symbol(name)}</th>'
         for name, meaning in table.columns.items()
     )
-    head = (
-        f"<tr><th>Problem</th><th>n</th><th></th>{headings}<th>Solved</th><th>Seconds</th><th></th>"
-    )
+    head = f"<th>Problem</th><th>n</th><th></th>{headings}<th>Solved</th><th>Seconds</th>"
     body = "".join(_rows(table, row, reruns.get(row.name)) for row in table.rows)
     key = "; ".join(f"{_symbol(name)}: {escape(text)}" for name, text in table.columns.items())
-    return f'<div class="vip-thesis"><p>{key}.</p><table><thead>{head}</tr></thead>{body}</table></div>'
+    return f'<div class="vip-thesis"><p>{key}.</p><table><tr>{head}</tr>{body}</table></div>'
 
 
 def _symbol(name: str) -> str:

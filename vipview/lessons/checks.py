@@ -134,6 +134,7 @@ MEASURES: dict[str, Callable[[Staged, Check], Any]] = {
     "evaluations": lambda s, _: s.result.evaluations,
     "x": lambda s, c: _recorded(s, c, "x"),
     "rule": lambda s, c: _recorded(s, c, "rule"),
+    "volume": lambda s, c: 100 * _recorded(s, c, "volume"),
     "radius": lambda s, c: _recorded(s, c, "radius"),
     "members": lambda s, c: len(_recorded(s, c, "members")),
     "children": lambda s, c: _recorded(s, c, "children"),

@@ -17,7 +17,16 @@ from vipview.lessons.entries import checked, one_of, within
 from vipview.stage import MODE_LABELS
 
 PLAIN_MERIT = "natural"  # measured where a picture names none
-LAYERS = ("solutions", "false-minima", "creases", "streams", "curves", "definite", "projection")
+RUN_LAYERS = ("solutions", "tangent")
+STILL_LAYERS = (
+    "solutions",
+    "false-minima",
+    "creases",
+    "streams",
+    "curves",
+    "definite",
+    "projection",
+)
 _OF_BOTH = {"title": str, "example": str, "problem": dict, "view": str, "layers": list}
 _OF_RUNS = {"run": dict, "event": str, "inside": int}
 _OF_STILLS = {"merit": str, "height": str, "point": list, "corners": list, "modifications": list}
@@ -53,7 +62,7 @@ def read_scenario(table: dict[str, Any]) -> Scenario:
     for key in table.keys() & (_OF_STILLS if is_run else _OF_RUNS):
         raise InputError(f"'{key}' is for a picture {'without' if is_run else 'with'} 'run'.")
     values = {key: value for key, value in table.items() if key != "problem"}
-    allowed = LAYERS[:1] if is_run else LAYERS
+    allowed = RUN_LAYERS if is_run else STILL_LAYERS
     values["layers"] = tuple(one_of(name, allowed, "layer") for name in table.get("layers", ()))
     values["point"] = read_numbers(table.get("point", ()), "point")
     values["corners"] = tuple(read_numbers(x, "corners") for x in table.get("corners", ()))

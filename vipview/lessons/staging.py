@@ -74,6 +74,8 @@ class Staged:
 
     def _run_scene(self) -> Scene:
         scene, inside = scene_of(self.result), self.scenario.inside
+        if "tangent" in self.scenario.layers:
+            scene = _with_tangent(scene)
         if inside is None:
             return with_known(scene, self.result, self.survey)
         if not (0 <= inside < len(scene.frames) and scene.frames[inside].inside):
@@ -139,6 +141,27 @@ class Staged:
                 F=[self.scenario.height] * self.problem.n, variables=self.problem.variables
             )
         return Landscape("height", lambda x: copies.evaluate(x)[:, 0], only_on_set=True)
+
+
+def _with_tangent(scene: Scene) -> Scene:
+    """The graph of F in place of the merit function, with the tangent that each step used."""
+    problem = scene.problem
+    path = next((layer.data for layer in scene.layers if layer.label == "path"), None)
+    if problem.n != 1 or path is None:
+        raise InputError("A tangent needs one variable, and a method that moves one point.")
+    frames = np.arange(len(path))
+    origins = path[np.maximum(frames - 1, 0)]
+    ends = np.concatenate(problem.window) + problem.widths * [-1, 1]
+    heights = problem.evaluate(origins) + problem.jacobian(origins)[:, 0] * (ends - origins)
+    tangents = np.stack(np.broadcast_arrays(ends, heights), axis=-1)
+    lines = [
+        Layer("zero", "graph", "stream", np.column_stack([ends, [0, 0]])[None]),
+        Layer("tangent", "graph", "bound", tangents, frames, frames),
+    ]
+    # On this graph the solver's own lines would be taken for chords of F.
+    kept = [layer for layer in scene.layers if layer.shape in ("points", "regions")]
+    graph = Landscape("F(x)", lambda x: problem.evaluate(x)[:, 0])
+    return replace(scene, landscape=graph, layers=[*lines, *kept])
 
 
 def stage(

@@ -59,10 +59,11 @@ def show() -> None:
         st.session_state.pop("gallery.asked", None)
         draw({})
         return
-    draw(jobs.run(_SLOT, key, partial(_work, table, runs), f"Table {number}", draw))
+    draw(jobs.run(_SLOT, key, partial(rerun_rows, table, runs), f"Table {number}", draw))
 
 
-def _work(table: Table, runs: int, job: jobs.Job) -> Reruns:
+def rerun_rows(table: Table, runs: int, job: jobs.Job) -> Reruns:
+    """Each row that can be run, or why it has no figures. `job.partial` holds those so far."""
     rows = [row for row in table.rows if row.example]
     done: Reruns = {}
     for index, row in enumerate(rows):

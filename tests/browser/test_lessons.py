@@ -1,0 +1,91 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser import harness
+from tests.browser.harness import settle, watched_page
+from tests.browser.steps import field, link_to, verdict
+from vipview.lessons.files import FOLDER, read_folder
+
+pytestmark = pytest.mark.browser
+
+LESSONS = read_folder(FOLDER)[0]
+SLOW = {"timeout": harness.PATIENCE_MS}
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name)
+
+
+def arrive(page, step):
+    expect(page.get_by_role("heading", name=step.title)).to_be_visible(**SLOW)
+    settle(page)
+
+
+def reveal(page):
+    button(page, "Show the answer").click()
+    expect(page.locator(".st-key-lessons-answer")).to_be_visible(**SLOW)
+    settle(page)
+
+
+def overflow(page, side="Height"):
+    return page.get_by_test_id("stMain").evaluate(f"main => main.scroll{side} - main.client{side}")
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_every_step_can_be_presented(page, server, name):
+    place = {"lesson": name, "present": True}
+    page.goto(f"{server}/lessons{link_to('disk', {'lessons': place})}")
+    for number, step in enumerate(LESSONS[name].steps):
+        if number:
+            page.locator(".st-key-lessons-next button").click()
+        arrive(page, step)
+        player = page.locator(".vip-player.vip-large")
+        expect(player).to_have_attribute("data-panels", str(len(step.pictures)))
+        expect(page.locator(".st-key-lessons-answer")).to_have_count(0)
+        if step.pictures[0].run:
+            assert (harness.current_step(page) == 0) != bool(step.pictures[0].event)
+            harness.press(page, "last")
+        reveal(page)
+        expect(page.locator('[data-testid="stAlert"], .katex-error')).to_have_count(0)
+        assert overflow(page) <= 0, step.title
+
+
+def test_a_lecturers_round_trip(page, server):
+    steps = LESSONS["projection"].steps
+    page.goto(f"{server}/lessons?lesson=projection")
+    arrive(page, steps[0])
+    assert overflow(page) <= 0
+    button(page, "Present").click()
+    expect(page.get_by_test_id("stHeader")).to_be_hidden(**SLOW)
+    settle(page)
+    page.keyboard.press("PageDown")
+    arrive(page, steps[1])
+    page.reload()
+    arrive(page, steps[1])
+    page.keyboard.press("Escape")
+    expect(page.get_by_test_id("stHeader")).to_be_visible(**SLOW)
+    settle(page)
+    button(page, "Open in Explore").click()
+    expect(verdict(page)).to_contain_text("After the 40 steps allowed", **SLOW)
+    expect(field(page, "Constraints")).to_have_value("-1 <= x <= 1\n-1 <= y <= 1")
+    page.get_by_role("link", name="Lessons").click()
+    arrive(page, steps[1])
+
+
+def test_a_link_with_nonsense_opens_the_start_where_a_click_tries_a_point(page, server):
+    place = {"lesson": ["x"], "step": 99, "present": "yes"}
+    page.goto(f"{server}/lessons{link_to('disk', {'lessons': place})}")
+    arrive(page, LESSONS["what-is-a-vi"].steps[0])
+    sentence = page.locator(".st-key-lessons-probe")
+    expect(sentence).to_contain_text("is no solution")
+    harness.click_at(page, 0.6, 0.8)
+    expect(sentence).to_contain_text("(0.6, 0.8) is a solution", **SLOW)
+
+
+def test_a_phone_stacks_the_words_above_the_picture(browser, server):
+    with watched_page(browser, viewport={"width": 390, "height": 800}) as page:
+        page.goto(f"{server}/lessons?lesson=newton")
+        arrive(page, LESSONS["newton"].steps[0])
+        words = page.locator(".st-key-lessons-words").bounding_box()
+        assert page.locator(".vip-player").bounding_box()["y"] >= words["y"] + words["height"]
+        assert overflow(page, "Width") <= 0
