@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from functools import cache
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -112,6 +113,7 @@ class Options:
             object.__setattr__(self, name, declaration.read(getattr(self, name), name))
 
     @classmethod
+    @cache
     def declared(cls) -> dict[str, Option]:
         """The options by name, a class's own before those it inherits."""
         own = vars(cls).get("__annotations__", {})

@@ -12,7 +12,7 @@ from scipy.optimize import nnls
 
 from vipcore.arrays import Array, apply, row_norm
 from vipcore.formula.precise import evaluate_precisely
-from vipcore.formula.rounding import rounding_error
+from vipcore.formula.rounding import beside_pole, rounding_error
 from vipcore.inequality import Inequality
 from vipcore.polish import Polished, polish
 from vipcore.problem import Problem
@@ -126,27 +126,15 @@ def _judge(
 ) -> tuple[list[Solution | None], Array]:
     """The points that pass, and for which of them rounding made precise values necessary."""
     region = problem.set
-    values, allowance = _values_and_allowance(problem, points)
-    errors = rounding_error(problem.function.program, points)
-    blurred = (errors > allowance + _DIGITS * np.abs(values)) & (
-        np.array(problem.function.degrees) > 1
-    )
-    doubtful = np.asarray(blurred.any(axis=1) & np.isfinite(values).all(axis=1))
-    if doubtful.any():
-        # 80 digits round too, unless there are only sums and products of short decimals.
-        noise = np.where(errors > 1e-270, 1e-58 * errors, 0.0) * problem.function.is_inexact
-        values[doubtful], allowance[doubtful] = _values_and_allowance(
-            _Precise(problem), points[doubtful], noise[doubtful]
-        )
-    nudges, normals, excess = (
-        _nudges(problem, points),
-        region.normals(points),
-        region.inequalities(points),
-    )
+    values, allowance, doubtful = _trusted_values(problem, points)
+    nudges = _nudges(problem, points)
+    normals, excess = region.normals(points), region.inequalities(points)
     margins = apply(np.abs(normals), nudges)
     residuals = row_norm(region.natural_map(points, values))
     passing = (excess <= margins).all(axis=1) & np.isfinite(residuals + row_norm(allowance))
     passing &= (np.abs(points @ region.E.T - region.d) <= nudges @ np.abs(region.E.T)).all(axis=1)
+    # A hair from a face on which F is undefined, F may push on that face and still solve nothing.
+    passing &= ~beside_pole(problem.function.program, points, nudges)
     # Far from the origin, nudges alone could reconcile equations that contradict each other.
     passing &= (residuals <= _LARGE_RESIDUAL) | (polished.consistent if polished else False)
     labels = np.array(region.labels(problem.variables), dtype=object)
@@ -167,6 +155,22 @@ def _judge(
                 points[i].copy(), float(residuals[i]), values[i] + 0.0, pulls, singular
             )
     return solutions, doubtful
+
+
+def _trusted_values(problem: Problem, points: Array) -> tuple[Array, Array, Array]:
+    """F and its allowance, and the points at which those had to be found to 80 digits."""
+    values, allowance = _values_and_allowance(problem, points)
+    errors = rounding_error(problem.function.program, points)
+    is_nonlinear = np.array(problem.function.degrees) > 1
+    blurred = (errors > allowance + _DIGITS * np.abs(values)) & is_nonlinear
+    doubtful = np.asarray(blurred.any(axis=1) & np.isfinite(values).all(axis=1))
+    if doubtful.any():
+        # 80 digits round too, unless there are only sums and products of short decimals.
+        noise = np.where(errors > 1e-270, 1e-58 * errors, 0.0) * problem.function.is_inexact
+        values[doubtful], allowance[doubtful] = _values_and_allowance(
+            _Precise(problem), points[doubtful], noise[doubtful]
+        )
+    return values, allowance, doubtful
 
 
 def _values_and_allowance(

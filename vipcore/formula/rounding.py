@@ -11,9 +11,32 @@ _UNDERFLOW = 1e-290
 
 def rounding_error(program: Program, points: Array) -> Array:
     """(m, outputs). It tells cancellation and underflow from a true zero; it proves nothing."""
+    errors = _propagated(program, points, np.zeros_like(points))[1]
+    return np.nan_to_num(errors[program.outputs].T, nan=np.inf)
+
+
+def beside_pole(program: Program, points: Array, nudges: Array) -> Array:
+    """Whether nudging each point could make a divisor, or a logarithm's argument, zero."""
+    near = np.zeros(len(points), dtype=bool)
+    risky = [s for s in program.stages if s.op in ("div", "log", "tan", "power") or s.exponent < 0]
+    if risky:
+        values, errors = _propagated(program, points, nudges)
+    for stage in risky:
+        argument = stage.args[stage.op == "div"]
+        distance = np.cos(values[argument]) if stage.op == "tan" else values[argument]
+        touches = np.abs(distance) <= 2 * errors[argument]
+        near |= (touches & (values[stage.args[1]] <= 0) if stage.op == "power" else touches).any(
+            axis=0
+        )
+    return near
+
+
+def _propagated(program: Program, points: Array, input_errors: Array) -> tuple[Array, Array]:
+    """The value of every register, and its error."""
     values = np.empty((program.size, len(points)))
     values[0], values[1 : 1 + program.inputs] = 1.0, points.T
     errors = np.zeros_like(values)
+    errors[1 : 1 + program.inputs] = input_errors.T
     with np.errstate(all="ignore"):
         for stage in program.stages:
             values[stage.target] = result = run_stage(stage, values)
@@ -29,4 +52,4 @@ def rounding_error(program: Program, points: Array) -> Array:
                 error = error + np.abs(run_stage(stage, values) - result) / 4
                 values[indices] = kept
             errors[stage.target] = error
-    return np.nan_to_num(errors[program.outputs].T, nan=np.inf)
+    return values, errors

@@ -92,6 +92,9 @@ class Solver(Options, ABC):
     uses_start: ClassVar[bool] = False  # a local method: a click sets its start
     uses_merit: ClassVar[bool] = True  # otherwise the merit function is only drawn behind it
     handles_moving_sets: ClassVar[bool] = False
+    compare_with: ClassVar[
+        tuple[tuple[str, object], ...]
+    ] = ()  # the keywords of a run to show beside it
 
     max_evaluations: int | None = option(
         None,

@@ -7,6 +7,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from vipcore.errors import InputError
 from vipcore.result import Result
+from vipcore.settings import choose
 from vipview import player
 from vipview.app import session, store
 from vipview.app.viewing import view_picker
@@ -93,13 +94,16 @@ def _panel(result: Result, survey: Result | None, view: View) -> Panel:
 
 def _comparison(result: Result) -> Result | None:
     """The run of the solver that this one asks to be seen beside, if the viewer wants it."""
-    name, draft = getattr(result.solver, "compare_with", None), session.draft()
+    other, draft = dict(result.solver.compare_with), session.draft()
+    name = str(other.get("solver", ""))
     if not name or not stored(
         st.toggle, f"Beside {name}", draft.page("explore"), "beside", False, key="explore.beside"
     ):
         return None
     try:
-        return store.result_of(result.problem, draft.settings(result.problem, name), "beside")
+        return store.result_of(
+            result.problem, choose(result.problem, other | draft.options.get(name, {})), "beside"
+        )
     except InputError as error:
         st.caption(literal(str(error)))
         return None
