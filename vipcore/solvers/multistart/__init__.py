@@ -49,7 +49,7 @@ class Multistart(Solver):
     starts: int | None = option(
         None,
         "N",
-        "Starts in the first round. A deflated round has a sixteenth as many, or 64 if that is more.",
+        "Starts in the first round. A deflated round has fewer: 64, or a sixteenth if more.",
         1,
         100_000,
         auto="256, or down to 32 for a very large problem",
