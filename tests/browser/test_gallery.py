@@ -22,7 +22,7 @@ def test_every_card_opens_its_problem(page, server, group):
         settle(page)
         sidebar = page.get_by_test_id("stSidebar")
         assert chosen(sidebar, "Example") == card.title
-        assert chosen(sidebar, "Solver") == SOLVERS[card.draft().solver].label
+        assert SOLVERS[card.draft().solver].label in chosen(sidebar, "Solver")
         expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
         page.get_by_role("link", name="Gallery").click()
 

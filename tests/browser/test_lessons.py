@@ -48,6 +48,10 @@ def test_every_step_can_be_presented(page, server, name):
         reveal(page)
         expect(page.locator('[data-testid="stAlert"], .katex-error')).to_have_count(0)
         assert overflow(page) <= 0, step.title
+    button(page, "Leave presentation").click()
+    expect(page.get_by_role("combobox", name="Lesson")).to_be_visible(**SLOW)
+    settle(page)
+    assert overflow(page) <= 0
 
 
 def test_a_lecturers_round_trip(page, server):

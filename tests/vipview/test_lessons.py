@@ -3,11 +3,14 @@ import re
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from streamlit.testing.v1 import AppTest
 
 from vipcore.driver import drive
 from vipcore.problem import Problem
 from vipcore.resources import ROOT
 from vipview import links
+from vipview.app.widgets import literal
+from vipview.draft import Draft
 from vipview.lessons.__main__ import main
 from vipview.lessons.checks import MEASURES, agrees
 from vipview.lessons.files import FOLDER, read_folder, read_lesson, untruths
@@ -170,3 +173,17 @@ def test_the_manual_has_a_true_example_and_names_everything(tmp_path):
     assert list(untruths(read_lesson(written(tmp_path, example)))) == []
     for name in [*MEASURES, *RUN_LAYERS, *STILL_LAYERS]:
         assert f"`{name}`" in manual
+
+
+def test_the_page_tells_faults_and_shows_the_rest(tmp_path, monkeypatch):
+    written(tmp_path, SOUND.replace("x - 1", "x - "), "1-formula.toml")
+    written(tmp_path, "title = ", "2-syntax.toml")
+    monkeypatch.setattr("vipview.lessons.files.FOLDER", tmp_path)
+    page = AppTest.from_file(ROOT / "pages" / "lessons.py", default_timeout=60)
+    page.session_state.draft = Draft.of_example("disk")
+    monkeypatch.setattr("vipview.app.shell.page", lambda show: show())
+    page.run()
+    assert not page.exception
+    assert "The one solution" in page.markdown[0].value
+    assert literal("1-formula.toml, step 1, picture 1, F") in page.error[0].value
+    assert literal("2-syntax.toml") in page.warning[0].value

@@ -6,6 +6,7 @@ import streamlit as st
 
 from vipcore.analysis.tables import Rerun, Row, Table, rerun, thesis_tables
 from vipcore.errors import InputError
+from vipcore.wording import count
 from vipview.app import jobs, session, store
 from vipview.app.widgets import literal, stored
 from vipview.gallery.comparison import table_html
@@ -49,7 +50,8 @@ def show() -> None:
         if st.button("Rerun this table", type="primary", icon=":material/play_arrow:"):
             jobs.forget(_SLOT)
             st.session_state["gallery.asked"] = key
-    st.markdown(f"**{literal(table.title)}.** {literal(table.note)}")
+    notes = f"The printed figures: {table.note} Ours come from {count(runs, 'run')} a row."
+    st.markdown(f"**{literal(table.title)}.** {literal(notes)}")
 
     def draw(reruns: Reruns) -> None:
         st.html(table_html(table, reruns))
