@@ -127,6 +127,10 @@ def _judge(
     """The points that pass, and for which of them rounding made precise values necessary."""
     region = problem.set
     values, allowance, doubtful = _trusted_values(problem, points)
+    if polished and polished.singular.any():
+        allowance = np.where(
+            polished.singular[:, None], _relative(problem, points, allowance), allowance
+        )
     nudges = _nudges(problem, points)
     normals, excess = region.normals(points), region.inequalities(points)
     margins = apply(np.abs(normals), nudges)
@@ -155,6 +159,16 @@ def _judge(
                 points[i].copy(), float(residuals[i]), values[i] + 0.0, pulls, singular
             )
     return solutions, doubtful
+
+
+def _relative(problem: Problem, points: Array, allowance: Array) -> Array:
+    """The allowance if no coordinate moves by more than a share of its own size.
+
+    Far along y = 0, each component of (y, y + exp(-x)) vanishes for a tiny y of its own, and
+    there is no solution. Newton's matrix is singular at such a point.
+    """
+    slopes = np.abs(np.nan_to_num(problem.jacobian(points)))
+    return np.minimum(allowance, 10 * _DIGITS * apply(slopes, np.abs(points)))
 
 
 def _trusted_values(problem: Problem, points: Array) -> tuple[Array, Array, Array]:

@@ -27,7 +27,11 @@ def evaluate_precisely(program: Program, points: Array) -> Array:
         for number in order:
             node = program.graph.nodes[number]
             args = [values[arg] for arg in node.args]
-            values[number] = None if None in args else _checked(_local.context, node, args, point)
+            values[number] = (
+                None
+                if any(arg is None for arg in args)
+                else _checked(_local.context, node, args, point)
+            )
         row[:] = [_rounded(values[number]) for number in program.nodes]
     return results
 

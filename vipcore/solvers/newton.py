@@ -10,10 +10,10 @@ from vipcore.options import option
 from vipcore.problem import Problem
 from vipcore.result import Outcome, Stop
 from vipcore.solvers.base import NEARBY, Run, Step, Steps
-from vipcore.solvers.batched import STOPS, BatchedSolver, single_start, steady_window
+from vipcore.solvers.batched import STOPS, BatchedSolver
 from vipcore.solvers.scaled_system import ScaledSystem
 from vipcore.solvers.semismooth import Descent, Rules
-from vipcore.solvers.undefined import undefined_everywhere
+from vipcore.solvers.undefined import single_start, steady_window, undefined_everywhere
 from vipcore.wording import count, number, point
 
 

@@ -20,9 +20,8 @@ from vipcore.solvers.batched import (
     UNDEFINED,
     UNFINISHED,
     BatchedSolver,
-    single_start,
-    steady_window,
 )
+from vipcore.solvers.undefined import single_start, steady_window
 from vipcore.wording import count, number, point
 
 _HALVINGS = 30

@@ -47,9 +47,7 @@ class Harvest:
         self._tried = np.vstack([self._tried, candidates])
         known, new = [*self.isolated, *self.continua.members], []
         for solution in verify(self.problem, candidates):
-            if solution is None or self._is_mirage(solution):
-                continue
-            if index_among(self.problem, solution.x, known) is None:
+            if solution and index_among(self.problem, solution.x, known) is None:
                 solution = self._tidied(solution)
                 self._found_at[solution] = self.run.evaluations
                 known.append(solution)
@@ -57,20 +55,6 @@ class Harvest:
         self.isolated += self.continua.add(new)
         if new:
             self._publish()
-
-    def _is_mirage(self, solution: Solution) -> bool:
-        """Whether a singular point outside the window passed only because F fades out there.
-
-        Far along y = 0, (y, xy + 1/x) vanishes for a nudge of y too small for verification to
-        see. So here each coordinate may be nudged only in proportion to its own size.
-        """
-        x, region = solution.x[None], self.problem.set
-        if not (solution.singular and self._outside(x)[0] > 0):
-            return False
-        allowance = np.abs(np.nan_to_num(self.problem.jacobian(x)[0])) @ np.abs(x[0])
-        if region.kind != "box":
-            allowance += np.abs(x).max() + np.abs(solution.F).max()
-        return bool((np.abs(region.natural_map(x, solution.F[None])) > 1e-12 * allowance).any())
 
     def _tidied(self, solution: Solution) -> Solution:
         """A multiple root is reached to few digits, so tiny coordinates are tried as 0."""
