@@ -18,7 +18,7 @@ from vipcore.settings import choose
 from vipcore.solvers import DEFAULT_SOLVER
 
 SECTIONS = 41  # evenly spaced values, before any refinement
-_HALVINGS = 7  # of an interval in which a branch ends or is steep
+_HALVINGS = 7  # of an interval in which a branch ends, is steep or changes stability
 _MOST_SECTIONS = 250
 _LONGEST_LINK = 0.04  # of the window
 _SEARCH = {"solver": DEFAULT_SOLVER, "starts": 64, "max_solutions": 40, "max_seconds": 5.0}
@@ -83,7 +83,8 @@ class Diagram:
         while pending and len(self.sections) < _MOST_SECTIONS:
             left, right, depth = pending.popleft()
             is_whole = len(left.isolated()) == len(left.links) == len(right.isolated())
-            if is_whole or depth == _HALVINGS:
+            is_alike = all(left.stability[i] == right.stability[j] for i, j in left.links.items())
+            if (is_whole and is_alike) or depth == _HALVINGS:
                 continue
             middle = self._section(left.value / 2 + right.value / 2, should_stop)
             if should_stop():

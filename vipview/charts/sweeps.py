@@ -36,7 +36,7 @@ def sweep_figure(
 
 
 def sweep_caption(sweep: Sweep, measure: str) -> str:
-    seeds = wording.count(len(sweep.seeds), "seed")
+    seeds = "the seeds done" if sweep.remaining() else wording.count(len(sweep.seeds), "seed")
     what = {SUCCESS: f"The share of {seeds} that found a solution"}.get(
         measure, f"The mean of {seeds}"
     )
@@ -86,10 +86,14 @@ def _notes(sweep: Sweep) -> Array:
             found, cost = sweep.solutions[cell][done], sweep.evaluations[cell][done]
             notes[cell] = (
                 f"{(found > 0).sum()} of {done.sum()} solved<br>"
-                f"solutions: {found.min():.0f} to {found.max():.0f}<br>"
-                f"evaluations: {cost.min():,.0f} to {cost.max():,.0f}"
+                f"solutions: {_range(found)}<br>"
+                f"evaluations: {_range(cost)}"
             )
     return notes
+
+
+def _range(counts: Array) -> str:
+    return " to ".join(f"{end:,.0f}" for end in sorted({counts.min(), counts.max()}))
 
 
 def _curve(sweep: Sweep, measure: str, axes: list[dict[str, Any]], chosen: Index | None) -> Figure:

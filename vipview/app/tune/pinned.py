@@ -25,7 +25,7 @@ from vipview.scenes.overlay import overlay_scene
 from vipview.stage import Panel, View
 
 _LAYOUTS = ["Overlaid", "Side by side"]
-_HEIGHTS = (460, 520, 720, 720)  # by the count of panels
+_HEIGHTS = (460, 480, 720, 720)  # by the count of panels
 _ABSENT = "–"
 
 
