@@ -51,8 +51,9 @@ function liftGroup(group, { terrain, relief }) {
   const [bottom] = curveRange(terrain);
   const onCurve = (points) => {
     const heights = points.map((point) => (terrain ? terrain.heightAt(point, relief) : 0.4));
-    // Where the curve has no value, a line stays level and a point rests on the axis.
-    const spare = heights.find(Number.isFinite) ?? 0;
+    // Where the curve has no value, a line stays level and a point goes below the axis, since
+    // on it the point would look like a zero.
+    const spare = heights.find(Number.isFinite) ?? bottom + 0.05;
     return points.map(([u], i) => [u, Math.min(Number.isNaN(heights[i]) ? spare : heights[i], 1)]);
   };
   const lift = ({ points, shade }) => {

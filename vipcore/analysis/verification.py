@@ -98,18 +98,24 @@ def _judge_polished(problem: Problem, polished: Polished) -> list[Solution | Non
     again = np.flatnonzero(doubtful & failed)[:affordable]
     if len(again):
         points[again] = polish(_Precise(problem), points[again]).points
-    # At a multiple root Newton is slow, and a round number nearby may be the root itself.
-    for decimals in (None, 2, 5):
-        retry = [s is None or (s.singular and decimals is not None) for s in solutions]
-        rounded = _tidied(problem, points) if decimals is None else np.round(points, decimals) + 0.0
-        if decimals is None:
-            rounded = np.where(doubtful[:, None], rounded, points)
-        near = np.abs(rounded - points) <= 1e-4 * np.minimum(1.0, problem.widths)
-        rows = np.flatnonzero(retry & near.all(axis=1))
+
+    def retry(variants: Array, replace_singular: bool, again: bool = False) -> None:
+        wanted = [s is None or (s.singular and replace_singular) for s in solutions]
+        rows = np.flatnonzero(wanted & (np.abs(variants - points) <= near).all(axis=1))
+        rows = rows[(variants[rows] != points[rows]).any(axis=1) | (not replace_singular)]
         if len(rows):
-            part = Polished(rounded[rows], polished.singular[rows], polished.consistent[rows])
-            for row, solution in zip(rows, _judge(problem, part.points, part)[0], strict=True):
+            tried = variants[rows]
+            tried = _tidied(problem, polish(problem, tried, 8).points) if again else tried
+            part = Polished(tried, polished.singular[rows], polished.consistent[rows])
+            for row, solution in zip(rows, _judge(problem, tried, part)[0], strict=True):
                 solutions[row] = solution or solutions[row]
+
+    near = 1e-4 * np.minimum(1.0, problem.widths)
+    retry(np.where(doubtful[:, None], _tidied(problem, points), points), False)
+    # At a multiple root Newton is slow, and 0 or a round number nearby may be the root itself.
+    retry(np.where(np.abs(points) <= near, 0.0, points), True, again=True)
+    for decimals in (2, 5):
+        retry(np.round(points, decimals) + 0.0, True)
     return solutions
 
 

@@ -48,21 +48,12 @@ class Harvest:
         known, new = [*self.isolated, *self.continua.members], []
         for solution in verify(self.problem, candidates):
             if solution and index_among(self.problem, solution.x, known) is None:
-                solution = self._tidied(solution)
                 self._found_at[solution] = self.run.evaluations
                 known.append(solution)
                 new.append(solution)
         self.isolated += self.continua.add(new)
         if new:
             self._publish()
-
-    def _tidied(self, solution: Solution) -> Solution:
-        """A multiple root is reached to few digits, so tiny coordinates are tried as 0."""
-        tiny = np.abs(solution.x) <= 1e-6 * np.minimum(1.0, self.problem.widths)
-        if not (solution.singular and (np.abs(solution.x[tiny]) > 1e-12).any()):
-            return solution
-        tidy = verify(self.problem, np.where(tiny, 0.0, solution.x)[None])[0]
-        return tidy if tidy and index_among(self.problem, tidy.x, [solution]) == 0 else solution
 
     def _candidates(self, system: ScaledSystem, ends: Ends) -> Array:
         """The distinct new ends: the regular ones, and a well-spread few of the others."""
