@@ -17,7 +17,8 @@ def convergence(results: Sequence[Result], labels: Sequence[str]) -> Figure:
     """The natural residual of each run, or its count of solutions where a run finds several."""
     counts, traces = any(len(result.solutions) > 1 for result in results), []
     for i, (result, label) in enumerate(zip(results, labels, strict=True)):
-        track, look = progress(result), look_of(STYLES[f"series-{i}"]) | {"legendgroup": label}
+        track, look = progress(result), look_of(STYLES[f"series-{i}"])
+        look["legendgroup"] = label
         mode = "lines+markers" if len(track.points) < 40 else "lines"
         residuals = np.maximum(track.residuals, _SMALLEST).tolist()
         traces.append(

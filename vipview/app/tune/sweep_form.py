@@ -22,7 +22,7 @@ _NONE = "none"
 
 def sweepable(settings: Settings) -> dict[str, Option]:
     """The solver's options, and the merit function with its own where the solver uses one."""
-    options = settings.solver.declared()
+    options = dict(settings.solver.declared())
     if settings.solver.uses_merit:
         options |= {name: MeritOptions.declared()[name] for name in MERITS[settings.merit].uses}
         options["merit"] = Option(None, "merit", "", "choice", choices=tuple(MERITS))
