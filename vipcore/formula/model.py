@@ -9,7 +9,7 @@ from vipcore.errors import InputError
 from vipcore.formula import names, printing, statements
 from vipcore.formula.graph import Graph
 from vipcore.formula.lowering import lower
-from vipcore.formula.statements import Chain, Formula, located
+from vipcore.formula.statements import Chain, Formula, Heading, located
 from vipcore.formula.syntax import Tree
 from vipcore.wording import count
 
@@ -68,22 +68,19 @@ class Model:
         self.notices: list[str] = []
         sections = {"F": F, "define": define, "constraints": constraints}
         tokens = {name: statements.tokenised(lines, name) for name, lines in sections.items()}
-        chains = statements.read_constraints(tokens["constraints"], self.notices)
-        components = statements.read_components(tokens["F"])
+        components, headings = statements.read_components(tokens["F"])
         if not components:
             raise InputError("F is empty. Write one formula for each variable.", "F")
-        written = Written(components, statements.read_definitions(tokens["define"]), chains)
-        numbers = list(
-            zip(
-                _read_names(parameters or {}, "parameters"),
-                (parameters or {}).values(),
-                strict=True,
-            )
-        )
+        definitions = statements.read_definitions(tokens["define"])
+        numbers = _read_names(parameters or {}, "parameters")
         declared = _read_names(variables, "variables")
-        _refuse_repeats(declared, [name for name, _ in numbers], written.definitions)
-        self.parameters = dict(numbers)
+        _refuse_repeats(declared, numbers, definitions)
+        self.parameters = dict(zip(numbers, (parameters or {}).values(), strict=True))
+        given = {*numbers, *(item.name for item in definitions), *names.CONSTANTS} - {*declared}
+        chains = statements.read_constraints(tokens["constraints"], given, self.notices)
+        written = Written(components, definitions, chains)
         self.variables, self.written = self._resolved(written, declared)
+        self._pair(headings, bool(declared))
         self.graph = Graph()
         self.components, self.constraints = self._lowered()
 
@@ -104,6 +101,25 @@ class Model:
         if len(variables) != wanted:
             raise _count_error(written, variables, bool(declared))
         return tuple(variables), written
+
+    def _pair(self, headings: list[Heading], declared: bool) -> None:
+        """Pairs components with variables as Fy = … or F(q, p) = … says, if either is written."""
+        variables = self.variables
+        listed = (tuple(name for name in h.arguments if name in variables) for h in headings)
+        orders = {order for order in listed if sorted(order) == sorted(variables)}
+        if len(orders) == 1 and not declared:
+            self.variables = variables = orders.pop()
+        elif not declared and variables[0][0] != "x" and {"x", "x1"} & {*variables}:
+            self.notices.append(
+                f"The components of F pair with {', '.join(variables)}, in that order. "
+                "List the variables for another."
+            )
+        subscripts = [heading.subscript for heading in headings]
+        if sorted(subscripts) == sorted(variables):
+            components = self.written.components
+            self.written.components = [components[subscripts.index(name)] for name in variables]
+        elif any(s != v and s in variables for s, v in zip(subscripts, variables, strict=True)):
+            raise InputError("Name every component once (Fx, Fy, …), or none of them.", "F")
 
     def _lowered(self) -> tuple[list[int], list[Constraint]]:
         graph, n = self.graph, len(self.variables)

@@ -48,13 +48,16 @@ _COMMANDS = {
     "": ("left", "right", "big", "Big", "bigl", "bigr", "quad", "qquad", "displaystyle"),
 }
 _REPLACEMENT = {command: new for new, commands in _COMMANDS.items() for command in commands}
+# x % 2 and 5% are no comments, so they are refused with any other stray sign.
+_COMMENT = re.compile(r"#|^\s*%|(?<=[\s;,])%(?!\s*[\d.]+\s*(?:$|[-+*/)<>=]))")
+_RAISED = "".join(c for c in map(chr, range(0x2200)) if "<super>" in unicodedata.decomposition(c))
 _FRACTION = re.compile(r"\\[dt]?frac(?![A-Za-z])")
 _ARGUMENT = re.compile(r"\s*(\\[A-Za-z]+|\S)")
 
 
 def plain(text: str) -> str:
     """One line in the plain language, without its comment."""
-    text = re.split(r"#|(?<![\d)])%|\s%", text, maxsplit=1)[0]
+    text = _COMMENT.split(text, maxsplit=1)[0]
     if not text.isascii():
         text = _from_unicode(text)
     if "\\" in text or "$" in text:
@@ -62,7 +65,12 @@ def plain(text: str) -> str:
     text = re.sub(r"\b(?:np|numpy|math|sympy|sp)\.(?=[A-Za-z])", "", text)
     text = re.sub(r"\.(?=[*/^])", "", text).replace("**", "^")
     text = re.sub(r"(?<=\w)_\{\s*(\w+)\s*\}", r"_\1", text)
-    return re.sub(r"(?<=[^\W\d])(?<!\bin)\[\s*(\d+)\s*\]", r"\1", text)
+    text = re.sub(r"(?<=[^\W\d])(?<!\bin)\[\s*(\d+)\s*\]", r"\1", text)
+    if index := re.search(r"(?<=\w)\[-?\d{1,9}\]", text):
+        raise InputError(
+            f"'{index[0]}' could be an index or a factor. Write x[1] or x12, or use *."
+        )
+    return text
 
 
 def canonical_name(name: str) -> str:
@@ -74,7 +82,7 @@ def canonical_name(name: str) -> str:
 
 def _from_unicode(text: str) -> str:
     # NFKC would turn x² into x2 and 1½ into 11⁄2, so these go first.
-    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿˣʸ]+", lambda run: f"^({_compatible(run[0])})", text)
+    text = re.sub(f"[{_RAISED}]+", lambda run: f"^({_compatible(run[0])})", text)
     if mixed := re.search(r"\d ?[¼-¾⅐-⅞]", text):
         raise InputError(f"'{mixed[0]}' could be a sum or a product. Write a decimal or use *.")
     text = re.sub("[¼-¾⅐-⅞]", lambda fraction: f"({_compatible(fraction[0])})", text)
@@ -86,7 +94,7 @@ def _compatible(text: str) -> str:
 
 
 def _from_latex(text: str) -> str:
-    text = re.sub(r"\\\\|\\[,;:! ()\[\]]|[$&]", " ", text)
+    text = re.sub(r"\\[,;:! ()\[\]]|[$&]", " ", text.replace("\\\\", ";"))
     text = re.sub(r"\\(?:operatorname|mathrm|text|mathit)\s*\{(\s*\w+\s*)\}", r" \1", text)
     text = text.replace(r"\{", "(").replace(r"\}", ")")
     text = re.sub(r"\\sqrt\s*\[\s*3\s*\]", " cbrt", text)

@@ -1,7 +1,7 @@
 """Reads whole lines: components of F, definitions and constraints."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise, product
@@ -9,7 +9,7 @@ from itertools import pairwise, product
 from vipcore import limits
 from vipcore.errors import InputError
 from vipcore.formula.syntax import Tree, parse
-from vipcore.formula.tokens import Token, is_bracketed, split, tokenise
+from vipcore.formula.tokens import ENDS_OPERAND, Token, is_bracketed, split, tokenise
 
 _SEPARATORS = ("COMMA", "SEMICOLON")
 
@@ -21,6 +21,15 @@ class Formula:
     tree: Tree
     line: int
     name: str = ""
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What stands before a component's '=': F2 has a number, Fy a subscript, F(y, x) arguments."""
+
+    number: int | None = None
+    subscript: str = ""
+    arguments: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -65,30 +74,31 @@ def tokenised(lines: Sequence[str], section: str) -> list[tuple[int, list[Token]
     return found
 
 
-def read_components(lines: Sequence[tuple[int, list[Token]]]) -> list[Formula]:
+def read_components(
+    lines: Sequence[tuple[int, list[Token]]],
+) -> tuple[list[Formula], list[Heading]]:
     pieces = []
     for number, tokens in lines:
         with located("F", number):
             pieces += [(number, *piece) for piece in _components(tokens)]
     if len(pieces) > limits.VARIABLES:
         raise InputError(f"{len(pieces):,} components; the limit is {limits.VARIABLES}.", "F")
-    labels = [label for _, label, _ in pieces]
-    if None not in labels and len(set(labels)) == len(labels):
-        pieces.sort(key=lambda piece: piece[1] or 0)
+    labels = [heading.number for _, heading, _ in pieces]
+    if any(set(labels) == set(range(first, first + len(labels))) for first in (0, 1)):
+        pieces.sort(key=lambda piece: piece[1].number or 0)
     elif any(label not in (None, place) for place, label in enumerate(labels, 1)):
         raise InputError("Number every component once (F1, F2, …), or none of them.", "F")
     components = []
     for number, _, tokens in pieces:
         with located("F", number):
             components.append(Formula(parse(tokens), number))
-    return components
+    return components, [heading for _, heading, _ in pieces]
 
 
-def _components(tokens: list[Token]) -> Iterator[tuple[int | None, list[Token]]]:
-    """Each component on a line, with the number in its 'F2 =' if it has one."""
+def _components(tokens: list[Token]) -> Iterator[tuple[Heading, list[Token]]]:
     for piece in filter(None, split(tokens, _SEPARATORS)):
         *heads, body = split(piece, ("RELATION",))
-        label = _label(heads, piece) if heads else None
+        heading = _heading(heads, piece) if heads else Heading()
         if len(body) > 2 and body[0].text == "array":
             body = body[1:]
         inner = body
@@ -96,10 +106,10 @@ def _components(tokens: list[Token]) -> Iterator[tuple[int | None, list[Token]]]
             inner = inner[1:-1]
         vector = [part for part in split(inner, _SEPARATORS) if part]
         if len(vector) > 1:
-            yield from ((None, part) for part in vector)
+            yield from ((Heading(arguments=heading.arguments), part) for part in vector)
         else:
             _refuse_spaced_vector(body)
-            yield label, body
+            yield heading, body
 
 
 def _refuse_spaced_vector(tokens: list[Token]) -> None:
@@ -113,17 +123,18 @@ def _refuse_spaced_vector(tokens: list[Token]) -> None:
                 raise InputError("Put commas between the components.", column=sign.column)
 
 
-def _label(heads: list[list[Token]], piece: list[Token]) -> int | None:
+def _heading(heads: list[list[Token]], piece: list[Token]) -> Heading:
     relation = piece[len(heads[0])]
     head = "".join(token.text for token in heads[0])
-    named = re.fullmatch(r"[Ff](?:(\d{1,3})|\((\d{1,3})\)|_?[a-z])?(?:\([\w,]*\))?", head)
+    named = re.fullmatch(r"[Ff](?:(\d{1,3})|\((\d{1,3})\)|_?([a-z]))?(?:\(([\w,]*)\))?", head)
     if len(heads) > 1 or relation.text != "=" or not named:
         raise InputError(
             f"A component of F is a formula without '{relation.text}'. Conditions go under "
             "constraints, and named formulas under define.",
             column=relation.column,
         )
-    return int(named[1] or named[2]) if named[1] or named[2] else None
+    number = int(named[1] or named[2]) if named[1] or named[2] else None
+    return Heading(number, named[3] or "", tuple((named[4] or "").split(",")))
 
 
 def read_definitions(lines: Sequence[tuple[int, list[Token]]]) -> list[Formula]:
@@ -141,7 +152,10 @@ def read_definitions(lines: Sequence[tuple[int, list[Token]]]) -> list[Formula]:
     return definitions
 
 
-def read_constraints(lines: Sequence[tuple[int, list[Token]]], notices: list[str]) -> list[Chain]:
+def read_constraints(
+    lines: Sequence[tuple[int, list[Token]]], given: Collection[str], notices: list[str]
+) -> list[Chain]:
+    """`given` holds the names that are known to be no variables."""
     chains: list[Chain] = []
     total = 0
     for number, tokens in lines:
@@ -151,7 +165,9 @@ def read_constraints(lines: Sequence[tuple[int, list[Token]]], notices: list[str
                     f"Constraints, line {number}: S is closed, so < is taken as <= and > as >=."
                 )
             for statement in filter(None, split(tokens, ("SEMICOLON",))):
-                for group in _grouped([item for item in split(statement, ("COMMA",)) if item]):
+                items = [item for item in split(statement, ("COMMA",)) if item]
+                for group in _grouped(items, given):
+                    _refuse_run_together([token for item in group for token in item], given)
                     chains.append(_chain(group, number))
                     total += chains[-1].size()
                     if total > limits.CONSTRAINTS:
@@ -159,14 +175,14 @@ def read_constraints(lines: Sequence[tuple[int, list[Token]]], notices: list[str
     return chains
 
 
-def _grouped(items: list[list[Token]]) -> list[list[list[Token]]]:
+def _grouped(items: list[list[Token]], given: Collection[str]) -> list[list[list[Token]]]:
     """Sorts what commas separate into constraints: x, y >= 0 is one, x >= 0, y >= 0 is two."""
     if len(items) > limits.CONSTRAINTS:
         raise InputError(f"There are more than {limits.CONSTRAINTS} constraints.")
     groups: list[list[list[Token]]] = []
     for item in items:
         earlier = [token for part in groups[-1] for token in part] if groups else []
-        if groups and (not _relations(earlier) or _continues(groups[-1], item)):
+        if groups and (not _relations(earlier) or _continues(groups[-1], item, given)):
             groups[-1].append(item)
         else:
             groups.append([item])
@@ -177,16 +193,45 @@ def _relations(tokens: Sequence[Token]) -> list[str]:
     return [t.text for t in tokens if t.kind in ("RELATION", "IN") and t.depth == 0]
 
 
-def _continues(group: list[list[Token]], item: list[Token]) -> bool:
+def _is_fixed(tokens: Sequence[Token], given: Collection[str]) -> bool:
+    return all(token.kind != "NAME" or token.text in given for token in tokens)
+
+
+def _continues(group: list[list[Token]], item: list[Token], given: Collection[str]) -> bool:
     """Whether `item` goes on with the list of names that '0 <= x' began."""
     sides = split(group[0], ("RELATION",))
     opened = [relation for part in group for relation in _relations(part)]
     if len(opened) != 1 or len(sides) != 2 or [t.kind for t in sides[1]] != ["NAME"]:
         return False
-    bound_is_number = all(t.kind != "NAME" or t.text in ("pi", "inf") for t in sides[0])
-    starts_with_name = [t.kind for t in split(item, ("RELATION",))[0]] == ["NAME"]
-    same_way = [r[0] for r in _relations(item)] in ([], [opened[0][0]])
-    return bound_is_number and starts_with_name and same_way and (opened[0] != "=")
+    head, *bound = split(item, ("RELATION",))
+    is_new_name = [t.kind for t in head] == ["NAME"] and head[0].text != sides[1][0].text
+    same_way = [r[0] for r in _relations(item)] in ([], [opened[0][0]]) and opened[0] != "="
+    if not (_is_fixed(sides[0], given) and is_new_name and same_way):
+        return False
+    if bound and _is_fixed(head, given) and not _is_fixed(bound[0], given):  # a <= x, b <= y
+        return False
+    if bound and not _is_fixed(bound[0], given):
+        raise InputError(
+            f"It is ambiguous whether both bounds apply to '{head[0].text}'. "
+            "Put each condition on a line of its own.",
+            column=head[0].column,
+        )
+    return True
+
+
+def _refuse_run_together(tokens: list[Token], given: Collection[str]) -> None:
+    """x >= 0 y >= 0 would otherwise be the chain x >= 0*y >= 0."""
+    first, *others = split(tokens, ("RELATION",))
+    one_way = not {"<", ">"} <= {relation[0] for relation in _relations(tokens)}
+    if one_way and _is_fixed(first, given):
+        return
+    for before, after in (pair for side in others[:-1] for pair in pairwise(side)):
+        begins = after.kind in ("NAME", "FUNCTION", "OPEN", "OPEN_BAR") and after.depth == 0
+        if begins and after.after_space and before.kind in ENDS_OPERAND:
+            raise InputError(
+                "This space is ambiguous. Put a comma between two conditions, or * in a product.",
+                column=after.column,
+            )
 
 
 def _chain(items: list[list[Token]], line: int) -> Chain:

@@ -26,6 +26,7 @@ juxtaposed: power+
 arguments: OPEN sum (COMMA sum)* CLOSE
 %declare NUMBER NAME FUNCTION OPEN CLOSE OPEN_BAR CLOSE_BAR COMMA SIGN TIMES OVER POWER
 """
+_AMBIGUOUS_EXPONENT = "It is ambiguous how far this exponent reaches. Put it in brackets."
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,6 +103,8 @@ class _Builder(lark.Transformer):
                     f"It is ambiguous how far {left.text} reaches. Put its argument in brackets.",
                     column=left.column,
                 )
+            if _numeric_exponent(left) and left.parts[0].text == "e":
+                raise InputError(_AMBIGUOUS_EXPONENT, column=left.column)
             if (right.parts[0] if right.kind == "power" else right).kind == "number":
                 raise InputError("An operator is missing before this number.", column=right.column)
         return items[0] if len(items) == 1 else branch("juxtaposed", "", items)
@@ -110,7 +113,19 @@ class _Builder(lark.Transformer):
         return _chain("sum", "+", items)
 
     def product(self, items: list[Any]) -> Tree:
+        for left, operator in zip(items[::2], items[1::2], strict=False):
+            last = left.parts[-1] if left.kind in ("juxtaposed", "negate") else left
+            if operator == "/" and last.kind == "power" and last.parts[1].text == "1":
+                raise InputError(_AMBIGUOUS_EXPONENT, column=last.column)
         return _chain("product", "*", items)
+
+
+def _numeric_exponent(tree: Tree) -> bool:
+    """Whether it is a power such as e^2 or e^-2, with no brackets to end the exponent."""
+    if tree.kind != "power":
+        return False
+    exponent = tree.parts[1]
+    return (exponent.parts[0] if exponent.kind == "negate" else exponent).kind == "number"
 
 
 def _chain(kind: str, first_operator: str, items: list[Any]) -> Tree:

@@ -26,7 +26,7 @@ _PATTERN = re.compile(
 _RELATIONS = {"=<": "<=", "=>": ">=", "==": "=", ":=": "="}
 _KEYWORDS = {"in": "IN", "and": "SEMICOLON"}
 _PARTNER = {"(": ")", "[": "]", "{": "}", "|": "|"}
-_ENDS_OPERAND = ("NUMBER", "NAME", "CLOSE", "CLOSE_BAR")
+ENDS_OPERAND = ("NUMBER", "NAME", "CLOSE", "CLOSE_BAR")
 
 
 class Token(NamedTuple):
@@ -34,6 +34,7 @@ class Token(NamedTuple):
     text: str
     column: int | None  # None where the line was rewritten, and columns would mislead
     depth: int  # brackets around it; a bracket counts as outside itself
+    after_space: bool = False
 
 
 @dataclass
@@ -66,7 +67,7 @@ def tokenise(line: str) -> list[Token]:
         previous = tokens[-1] if tokens else Token("", "", None, 0)
         group = groups[-1]
         if token.kind == "BAR":
-            closes = group.opener and group.opener.text == "|" and previous.kind in _ENDS_OPERAND
+            closes = group.opener and group.opener.text == "|" and previous.kind in ENDS_OPERAND
             token = token._replace(kind="CLOSE_BAR" if closes else "OPEN_BAR")
         if token.kind in ("OPEN", "OPEN_BAR"):
             if len(groups) > limits.NESTING:
@@ -123,7 +124,8 @@ def _classified(match: re.Match[str], column: int | None, depth: int) -> Token:
         if text.lower() in FUNCTIONS:
             kind, text = "FUNCTION", FUNCTIONS[text.lower()]
         kind = _KEYWORDS.get(text, kind)
-    return Token(kind, _RELATIONS.get(text, text), column, depth)
+    after_space = match.string[match.start() - 1 : match.start()].isspace()
+    return Token(kind, _RELATIONS.get(text, text), column, depth, after_space)
 
 
 def _close(group: _Group, closer: Token) -> None:

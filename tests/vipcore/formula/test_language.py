@@ -17,6 +17,7 @@ def first(formula, variables="x y", **keys):
     [
         ("2x + y^2", 2 * x + y**2),
         ("x**2", x**2),
+        ("e^x y + x^2y + x^-1/2", np.exp(x) * y + x**2 * y + 0.5 / x),
         ("-x^2", -(x**2)),
         ("2^3^2", 512),
         ("x^-1", 1 / x),
@@ -78,6 +79,8 @@ def test_every_way_to_write_an_index(formula):
         "F(x, y) = [x + 1; x*y]",
         "np.array([x + 1, x*y])",
         "x + 1, x y",
+        "F_y = x*y; F_x = x + 1",
+        r"x + 1 \\ x y",
     ],
 )
 def test_every_way_to_list_components(F):
@@ -91,6 +94,29 @@ def test_names_that_python_or_sympy_reserve(name):
 
 def test_greek_letters_are_their_names():
     np.testing.assert_allclose(first(r"λx + \lambda y", parameters={"lambda": 2}), 2 * (x + y))
+
+
+def test_any_raised_letter_is_an_exponent():
+    np.testing.assert_allclose(first("xᵃ", parameters={"a": 3}), x**3)
+
+
+def test_a_heading_orders_the_variables_and_an_odd_order_is_announced():
+    assert Problem("F(q, p) = (q - 1, p - 2)").variables == ("q", "p")
+    assert "lambda, x" in Problem("x - λ; x + 1").notices[0]
+
+
+@pytest.mark.parametrize(
+    ("constraints", "lower", "upper"),
+    [
+        ("-a <= x, y <= a", [-2, -2], [2, 2]),
+        ("0 <= x, a <= y", [0, 2], [np.inf, np.inf]),
+        ("0 <= 2 x <= a", [0, -np.inf], [1, np.inf]),
+        (r"x \ge 1 \\ y \ge 3", [1, 3], [np.inf, np.inf]),
+    ],
+)
+def test_bounds_reach_the_variables_meant(constraints, lower, upper):
+    region = Problem("x; y", constraints, parameters={"a": 2}).set
+    assert (region.lower.tolist(), region.upper.tolist()) == (lower, upper)
 
 
 def test_variables_are_inferred_in_natural_order():
@@ -109,6 +135,16 @@ def test_variables_are_inferred_in_natural_order():
         ({"F": ["1/2x"]}, "F, line 1", "ambiguous"),
         ({"F": ["1/xy", "y"], "variables": "x y"}, "F, line 1", "ambiguous"),
         ({"F": ["sin 2x"]}, "F, line 1", "ambiguous"),
+        ({"F": ["e^-2x"]}, "F, line 1", "ambiguous"),
+        ({"F": ["3x^1/2"]}, "F, line 1", "ambiguous"),
+        ({"F": ["x % 2"]}, "F, line 1", "no meaning"),
+        ({"F": ["x[-1]"]}, "F, line 1", "index"),
+        ({"F": ["x[1][2]"]}, "F, line 1", "index"),
+        ({"F": ["F1 = x", "F3 = y"]}, "F", "Number every"),
+        ({"F": ["Fy = x", "y"]}, "F", "Name every"),
+        ({"F": "x; y", "constraints": "x ≥ 0 y ≥ 0"}, "constraints, line 1", "ambiguous"),
+        ({"F": "x; y", "constraints": r"x \le 1 \quad y \ge 0"}, "constraints", "ambiguous"),
+        ({"F": "x; y", "constraints": "1 <= x, y <= 3 - x"}, "constraints", "ambiguous"),
         ({"F": ["[y -x]"]}, "F, line 1", "commas"),
         ({"F": ["x 2"]}, "F, line 1", "operator is missing"),
         ({"F": ["sine(x)"]}, "F, line 1", "Did you mean 'sin'"),
