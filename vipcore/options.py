@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import cache
+from types import MappingProxyType
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -114,11 +115,11 @@ class Options:
 
     @classmethod
     @cache
-    def declared(cls) -> dict[str, Option]:
+    def declared(cls) -> Mapping[str, Option]:
         """The options by name, a class's own before those it inherits."""
         own = vars(cls).get("__annotations__", {})
         ordered = sorted(fields(cls), key=lambda item: item.name not in own)
-        return {item.name: item.metadata["option"] for item in ordered}
+        return MappingProxyType({item.name: item.metadata["option"] for item in ordered})
 
     @classmethod
     def taken_from(cls, values: Mapping[str, Any]) -> Self:

@@ -32,6 +32,7 @@ export class Chart {
   }
 
   async draw() {
+    if (!this.node.isConnected) return;
     const { figure, palette } = this.data;
     const look = new Look(palette, this.node);
     const signature = [figure, look.ink, this.node.clientWidth, this.node.clientHeight].join();

@@ -1,5 +1,6 @@
 """Choosing a solver, a merit function and their options. Every field comes from a declaration."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
@@ -49,7 +50,7 @@ def solver_picker(problem: Problem | None) -> None:
             _options(solver.declared(), merit, options)
 
 
-def _options(declared: dict[str, Any], merit: str, options: dict[str, Any]) -> None:
+def _options(declared: Mapping[str, Any], merit: str, options: dict[str, Any]) -> None:
     draft = session.draft()
 
     def write_seed(text: str) -> None:

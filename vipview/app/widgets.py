@@ -100,6 +100,3 @@ def option_field(name: str, option: Option, store: MutableMapping[str, Any], key
         return
     hint = option.auto or as_typed(option.default)
     bound(st.text_input, label, as_typed(store.get(name)), write, placeholder=hint, **settings)
-
-
-option_text = as_typed

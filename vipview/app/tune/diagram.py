@@ -11,12 +11,13 @@ from streamlit.delta_generator import DeltaGenerator
 from vipcore import wording
 from vipcore.analysis.branches import SECTIONS, Diagram
 from vipcore.errors import InputError
+from vipcore.options import as_typed
 from vipcore.problem import Problem
 from vipcore.spec import read_numbers
 from vipview import player
 from vipview.app import editor, jobs, session, store
 from vipview.app.tune import pins
-from vipview.app.widgets import literal, option_text, stored
+from vipview.app.widgets import literal, stored
 from vipview.charts.diagrams import diagram_figure
 from vipview.draft import Draft, parameters_text
 
@@ -67,7 +68,7 @@ def _choice(label: str, name: str, options: list[str]) -> str:
 
 def _range_field(name: str, value: float) -> str:
     # The first range is kept, so that it stays put while the parameter's slider moves.
-    usual, entry = ", ".join(map(option_text, editor.slider_range(value)[:2])), f"range.{name}"
+    usual, entry = ", ".join(map(as_typed, editor.slider_range(value)[:2])), f"range.{name}"
     pins.choices().setdefault(entry, usual)
     typed = stored(
         st.text_input, "From, to", pins.choices(), entry, usual, key="tune.range", width=200

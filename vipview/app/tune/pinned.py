@@ -11,13 +11,14 @@ from vipcore import wording
 from vipcore.errors import InputError
 from vipcore.merits import MERITS
 from vipcore.merits.base import MeritOptions
+from vipcore.options import as_typed
 from vipcore.problem import Problem
 from vipcore.result import Result
 from vipview import player
 from vipview.app import diagnosis, jobs, session, store
 from vipview.app.tune import pins, runs
 from vipview.app.viewing import view_picker
-from vipview.app.widgets import literal, option_text, stored
+from vipview.app.widgets import literal, stored
 from vipview.charts.runs import convergence
 from vipview.scenes import scene_of
 from vipview.scenes.known import with_known
@@ -194,7 +195,7 @@ def _differences(results: list[Result]) -> dict[str, list[str]]:
     tables, rows = [_settings(result) for result in results], {}
     were_set = {name for result in results for name in result.settings.as_table()}
     for name in dict.fromkeys(name for table in tables for name in table):
-        texts = [option_text(t[name]) or "auto" if name in t else _ABSENT for t in tables]
+        texts = [as_typed(t[name]) or "auto" if name in t else _ABSENT for t in tables]
         if len(set(texts)) > 1 and (name in were_set or name == "start"):
             rows[name] = texts
     return rows

@@ -10,13 +10,14 @@ from streamlit.delta_generator import DeltaGenerator
 
 from vipcore import wording
 from vipcore.analysis.sweeps import Index, Sweep, fill, plan
+from vipcore.options import as_typed
 from vipcore.problem import Problem
 from vipcore.result import Result
 from vipview import player
 from vipview.app import jobs, session, store
 from vipview.app.tune import pins, runs, sweep_form
 from vipview.app.viewing import view_picker
-from vipview.app.widgets import bound, literal, option_text, stored
+from vipview.app.widgets import bound, literal, stored
 from vipview.charts import sweeps as charts
 from vipview.scenes import scene_of
 from vipview.scenes.known import with_known
@@ -172,7 +173,7 @@ def _replay(sweep: Sweep, index: Index, survey: Result, place: DeltaGenerator) -
 
     with place:
         with st.container(horizontal=True, vertical_alignment="center"):
-            where = (f"{name} = {option_text(keywords[name]) or 'auto'}" for name in sweep.options)
+            where = (f"{name} = {as_typed(keywords[name]) or 'auto'}" for name in sweep.options)
             st.markdown(f"**Replay of {literal(', '.join(where))}**", width="stretch")
             done = np.flatnonzero(np.isfinite(sweep.solutions[cell])).tolist()
             labels = {describe(i): i for i in done}

@@ -10,11 +10,11 @@ from vipcore.analysis.verification import Solution
 from vipcore.errors import InputError
 from vipcore.merits import MERITS
 from vipcore.merits.base import MeritOptions
-from vipcore.options import Option
+from vipcore.options import Option, as_typed
 from vipcore.result import Result
 from vipcore.settings import Settings
 from vipview.app.tune import pins
-from vipview.app.widgets import literal, option_text, stored
+from vipview.app.widgets import literal, stored
 
 MOST_VALUES, MOST_SEEDS = 12, 30
 _NONE = "none"
@@ -92,7 +92,7 @@ def _option(
 
 def _values_field(name: str, option: Option, settings: Settings, saved: dict[str, Any]) -> str:
     current = getattr(settings.solver, name, getattr(settings.merit_options, name, None))
-    usual = ", ".join(map(option_text, suggested_values(option, current)))
+    usual = ", ".join(map(as_typed, suggested_values(option, current)))
     typed = stored(
         st.text_input,
         literal(f"Values of {name}"),
