@@ -157,9 +157,10 @@ class Continua:
         if not len(hopeful):
             return solutions
         self._link([doubtful[i] for i in hopeful])
-        # Verifying is dear, so two members speak for each new group.
+        # Verifying is dear, so three members speak for each new group.
         labels = self._labels()
-        speakers = [i for group in self.groups() if group[0] >= before for i in group[:2]]
+        new = [group for group in self.groups() if group[0] >= before]
+        speakers = [i for g in new for i in sorted({g[0], g[len(g) // 2], g[-1]})]
         theirs = neighbours[hopeful[np.array(speakers, dtype=int) - before]]
         genuine = labels[speakers][_confirmed(problem, self.points[speakers], theirs)]
         kept = np.flatnonzero(np.isin(labels, [*labels[:before], *genuine]))

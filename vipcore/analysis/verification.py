@@ -100,7 +100,9 @@ def _judge_polished(problem: Problem, polished: Polished) -> list[Solution | Non
         points[again] = polish(_Precise(problem), points[again]).points
 
     def retry(variants: Array, replace_singular: bool, again: bool = False) -> None:
-        wanted = [s is None or (s.singular and replace_singular) for s in solutions]
+        wanted = [
+            s is None or (s.singular and s.residual > 0 and replace_singular) for s in solutions
+        ]
         rows = np.flatnonzero(wanted & (np.abs(variants - points) <= near).all(axis=1))
         rows = rows[(variants[rows] != points[rows]).any(axis=1) | (not replace_singular)]
         if len(rows):
