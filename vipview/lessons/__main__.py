@@ -9,7 +9,7 @@ from vipview.lessons.files import FOLDER, read_lesson, untruths
 
 def main(files: list[str]) -> int:
     status = 0
-    for path in map(Path, files or sorted(FOLDER.glob("*.toml"))):
+    for path in [Path(file) for file in files] or sorted(FOLDER.glob("*.toml")):
         try:
             faults = list(untruths(read_lesson(path)))
         except InputError as error:

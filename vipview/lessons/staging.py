@@ -172,9 +172,10 @@ def stage(
     """The app hands in a `build` and a `solve` that share their work among visitors."""
     draft = scenario.draft()
     problem = build(draft.spec())
-    for x in (scenario.point, *(each.centre for each in scenario.modifications)):
-        if len(x):
-            point_in(problem, x)
+    if scenario.point:
+        point_in(problem, scenario.point)
+    for modification in scenario.modifications:
+        point_in(problem, modification.centre)
 
     def survey() -> Result:
         return solve(problem, choose(problem, {"solver": DEFAULT_SOLVER}))
