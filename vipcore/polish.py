@@ -90,7 +90,7 @@ def _newton_step(system: KKTSystem, z: Array, values: Array, units: Array) -> _N
     left, strengths, across = np.linalg.svd(matrix)
     weights = np.where(strengths > 1e-14, 1 / strengths, 0.0)
     step = apply(across.mT, weights * apply(left.mT, right))
-    consistent = row_norm(apply(matrix, step) - right) <= 1e-3 * row_norm(right)
+    consistent = row_norm(apply(matrix, step) - right) <= 1e-6 * row_norm(right)
     step = _finite(np.where(at_bound, known, step) * units)
     return _NewtonStep(step, row_scale, residual, strengths[:, -1] < _SINGULAR, consistent)
 

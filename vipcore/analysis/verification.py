@@ -8,16 +8,16 @@ component of F. Where rounding could hide the answer, F is evaluated to 80 digit
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.optimize import nnls
 
+from vipcore.analysis.multipliers import DIGITS, is_corner, multipliers
 from vipcore.arrays import Array, apply, row_norm
 from vipcore.formula.precise import evaluate_precisely
 from vipcore.formula.rounding import beside_pole, rounding_error
 from vipcore.inequality import Inequality
 from vipcore.polish import Polished, polish
 from vipcore.problem import Problem
+from vipcore.sets.base import FeasibleSet
 
-_DIGITS = 1e-13
 _SECANT = 1000  # secants span this many nudges, which tells a pole from a steep root
 _LARGE_RESIDUAL = 1e-6
 _PRECISE_WORK = 1500  # operations × points that are polished to 80 digits in one call
@@ -60,6 +60,9 @@ def verify(problem: Problem, points: Array, reach: float = np.inf) -> list[Solut
     with np.errstate(all="ignore"):
         polished = polish(problem, points[rows])
         solutions = _judge_polished(problem, polished)
+        if problem.set.curved:
+            corners = _corners_beside(problem, points[rows])
+            solutions = [s or corners.get(i) for i, s in enumerate(solutions)]
     for row, solution in zip(rows, solutions, strict=True):
         if solution and (np.abs(solution.x - points[row]) <= reach * problem.widths).all():
             found[row] = solution
@@ -79,7 +82,7 @@ def index_among(problem: Problem, x: Array, known: list[Solution]) -> int | None
     others = np.array([solution.x for solution in known])
     gaps = (np.abs(others - x) / (np.abs(x) + np.minimum(1.0, problem.widths))).max(axis=1)
     nearest = int(np.argmin(gaps))
-    if gaps[nearest] <= 10 * _DIGITS:
+    if gaps[nearest] <= 10 * DIGITS:
         return nearest
     if gaps[nearest] <= 1e-4 and is_solution(problem, (others[[nearest]] + x) / 2)[0]:
         return nearest
@@ -87,7 +90,7 @@ def index_among(problem: Problem, x: Array, known: list[Solution]) -> int | None
 
 
 def _nudges(problem: Inequality, points: Array) -> Array:
-    return _DIGITS * (np.abs(points) + np.minimum(1.0, problem.widths))
+    return DIGITS * (np.abs(points) + np.minimum(1.0, problem.widths))
 
 
 def _judge_polished(problem: Problem, polished: Polished) -> list[Solution | None]:
@@ -121,6 +124,18 @@ def _judge_polished(problem: Problem, polished: Polished) -> list[Solution | Non
     return solutions
 
 
+def _corners_beside(problem: Problem, points: Array) -> dict[int, Solution | None]:
+    """Newton's method cannot settle on the tip of a cone, so a round point close by is tried."""
+    unit = np.minimum(1.0, 10.0 ** np.floor(np.log10(problem.widths)))
+    rounded = np.round(points / unit, 3) * unit + 0.0
+    rows = np.flatnonzero(is_corner(problem.set, rounded))
+    return (
+        dict(zip(rows.tolist(), _judge(problem, rounded[rows])[0], strict=True))
+        if len(rows)
+        else {}
+    )
+
+
 def _tidied(problem: Problem, points: Array) -> Array:
     """2.9999999999999996 as 3, and a coordinate beside its bound on it."""
     nudges = _nudges(problem, points) / 4
@@ -134,31 +149,28 @@ def _judge(
 ) -> tuple[list[Solution | None], Array]:
     """The points that pass, and for which of them rounding made precise values necessary."""
     region = problem.set
-    values, allowance, doubtful = _trusted_values(problem, points)
-    if polished and polished.singular.any():
-        allowance = np.where(
-            polished.singular[:, None], _relative(problem, points, allowance), allowance
-        )
+    values, allowance, doubtful = _trusted_values(problem, points, polished)
     nudges = _nudges(problem, points)
-    normals, excess = region.normals(points), region.inequalities(points)
-    margins = apply(np.abs(normals), nudges)
+    excess = region.inequalities(points)
+    margins = _margins(region, points, nudges, excess)
     residuals = row_norm(region.natural_map(points, values))
     passing = (excess <= margins).all(axis=1) & np.isfinite(residuals + row_norm(allowance))
     passing &= (np.abs(points @ region.E.T - region.d) <= nudges @ np.abs(region.E.T)).all(axis=1)
     # A hair from a face on which F is undefined, F may push on that face and still solve nothing.
     passing &= ~beside_pole(problem.function.program, points, nudges)
     # Far from the origin, nudges alone could reconcile equations that contradict each other.
-    passing &= (residuals <= _LARGE_RESIDUAL) | (polished.consistent if polished else False)
+    settled = (residuals <= _LARGE_RESIDUAL) | (polished.consistent if polished else False)
+    if region.curved:  # at a corner there are no equations, and the projection is rough
+        settled |= is_corner(region, points)
+    passing &= settled
     labels = np.array(region.labels(problem.variables), dtype=object)
     solutions: list[Solution | None] = [None] * len(points)
     for i in np.flatnonzero(passing):
         active = excess[i] >= -margins[i]
-        multipliers = _multipliers(
-            problem, points[i], values[i], allowance[i], normals[i, active], active
-        )
-        if multipliers is not None:
+        found = multipliers(region, points[i], nudges[i], values[i], allowance[i], active)
+        if found is not None:
             shown = np.append(active, np.ones(len(region.d), dtype=bool))
-            as_written = multipliers / region.written_lengths[shown]
+            as_written = found / region.written_lengths[shown]
             pulls: dict[str, float] = {}
             for label, pull in zip(labels[shown], as_written.tolist(), strict=True):
                 pulls[label] = pulls.get(label, 0.0) + pull  # the pieces of |x| <= 1 share a label
@@ -169,22 +181,36 @@ def _judge(
     return solutions, doubtful
 
 
-def _relative(problem: Problem, points: Array, allowance: Array) -> Array:
-    """The allowance if no coordinate moves by more than a share of its own size.
+def _singular_cap(problem: Problem, points: Array, polished: Polished | None) -> Array | float:
+    """Caps the allowance: no coordinate may move by more than a share of its own size.
 
     Far along y = 0, each component of (y, y + exp(-x)) vanishes for a tiny y of its own, and
     there is no solution. Newton's matrix is singular at such a point.
+    Equations that contradict each other, as x + y = 1 and x + y = 1 + 1e-9 do, get no more room
+    far out than they have in the window.
     """
+    if polished is None or not polished.singular.any():
+        return np.inf
+    window, consistent = np.abs(problem.window).max(axis=0), polished.consistent.copy()
+    unsure = polished.singular & ~consistent & (np.abs(points) > 10 * window).any(axis=1)
+    if unsure.any():  # the contradiction may be rounding alone
+        consistent[unsure] = polish(_Precise(problem), points[unsure], 1).consistent
+    reach = np.where(consistent[:, None], np.inf, 10 * window)
     slopes = np.abs(np.nan_to_num(problem.jacobian(points)))
-    return np.minimum(allowance, 10 * _DIGITS * apply(slopes, np.abs(points)))
+    cap = 10 * DIGITS * apply(slopes, np.minimum(np.abs(points), reach))
+    return np.where(polished.singular[:, None], cap, np.inf)
 
 
-def _trusted_values(problem: Problem, points: Array) -> tuple[Array, Array, Array]:
+def _trusted_values(
+    problem: Problem, points: Array, polished: Polished | None
+) -> tuple[Array, Array, Array]:
     """F and its allowance, and the points at which those had to be found to 80 digits."""
     values, allowance = _values_and_allowance(problem, points)
+    cap = _singular_cap(problem, points, polished)
+    allowance = np.minimum(allowance, cap)
     errors = rounding_error(problem.function.program, points)
     is_nonlinear = np.array(problem.function.degrees) > 1
-    blurred = (errors > allowance + _DIGITS * np.abs(values)) & is_nonlinear
+    blurred = (errors > allowance + DIGITS * np.abs(values)) & is_nonlinear
     doubtful = np.asarray(blurred.any(axis=1) & np.isfinite(values).all(axis=1))
     if doubtful.any():
         # 80 digits round too, unless there are only sums and products of short decimals.
@@ -192,7 +218,7 @@ def _trusted_values(problem: Problem, points: Array) -> tuple[Array, Array, Arra
         values[doubtful], allowance[doubtful] = _values_and_allowance(
             _Precise(problem), points[doubtful], noise[doubtful]
         )
-    return values, allowance, doubtful
+    return values, np.minimum(allowance, cap), doubtful
 
 
 def _values_and_allowance(
@@ -213,36 +239,18 @@ def _values_and_allowance(
     return values, allowance
 
 
-def _multipliers(
-    problem: Problem, x: Array, values: Array, allowance: Array, normals: Array, active: Array
-) -> Array | None:
-    """Multipliers of the active constraints that cancel F within the allowance, if any do."""
-    region = problem.set
-    if region.is_curved_point:
-        return np.zeros(len(normals) + len(region.d))
-    general = active[len(active) - region.general_count :].sum()
-    if not general and not len(region.d):
-        pulls = np.maximum(-normals @ values, 0.0)
-        return pulls + 0.0 if (np.abs(values + pulls @ normals) <= allowance).all() else None
-    columns = np.vstack([normals, region.E, -region.E]).T
-    coupled = columns[:, len(normals) - general :].any(axis=1)
-    allowance = allowance + _DIGITS * np.where(
-        coupled, np.abs(values[coupled]).max(initial=0), np.abs(values)
-    )
+def _margins(region: FeasibleSet, points: Array, nudges: Array, excess: Array) -> Array:
+    """How much a nudge changes each inequality: the smaller of a tangent's and a secant's say."""
+    normals = region.normals(points)
+    margins = apply(np.abs(normals), nudges)
     if region.curved:
-        guess = np.zeros(len(active))
-        guess[active] = np.abs(values[coupled]).max(initial=0) / np.maximum(
-            row_norm(normals), 1e-300
-        )
-        allowance += np.abs(region.curvature(x[None], guess[None])[0]) @ _nudges(problem, x)
-    weights = 1 / np.maximum(allowance, 1e-14 * allowance.max() + 1e-140)
-    scales = np.maximum(row_norm(columns.T * weights), 1e-300)
-    try:
-        pulls = nnls(columns * weights[:, None] / scales, -values * weights)[0] / scales
-    except (RuntimeError, ValueError):
-        return None
-    terms = np.abs(columns) @ pulls
-    if (np.abs(values + columns @ pulls) > 2 * allowance + 1e-15 * terms).any():
-        return None
-    inequalities, up, down = np.split(pulls, [len(normals), len(normals) + len(region.d)])
-    return np.concatenate([inequalities, up - down])
+        close = np.abs(excess) <= margins
+        close[:, : -len(region.curved)] = False
+        rows, which = np.nonzero(close)
+        steps = _SECANT * nudges[rows] * np.sign(normals[rows, which])
+        ends = [
+            region.inequalities(points[rows] + s * steps)[range(len(rows)), which] for s in (1, -1)
+        ]
+        secants = np.fmax(*np.abs(np.array(ends) - excess[close])) / _SECANT
+        margins[close] = np.fmin(margins[close], secants)
+    return margins

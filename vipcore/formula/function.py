@@ -4,6 +4,9 @@ import threading
 from collections.abc import Sequence
 from functools import cached_property
 
+import numpy as np
+from scipy.sparse import csr_array
+
 from vipcore.arrays import Array
 from vipcore.formula.derivatives import differentiate
 from vipcore.formula.graph import Graph
@@ -34,9 +37,23 @@ class VectorFunction:
     def jacobian(self, points: Array) -> Array:
         return self.derivative(points).reshape(len(points), len(self), self.inputs)
 
-    def hessians(self, points: Array) -> Array:
-        shape = (len(points), len(self), self.inputs, self.inputs)
-        return self.derivative.derivative(points).reshape(shape)
+    def weighted_hessian(self, points: Array, weights: Array) -> Array:
+        """Σ weightₖ ∇²fₖ, (m, n, n), with 0 for a second derivative that is undefined."""
+        entries, owners, scatter = self._second_derivatives
+        terms = np.nan_to_num(entries(points)) * weights[:, owners]
+        return (scatter @ terms.T).T.reshape(len(points), self.inputs, self.inputs)
+
+    @cached_property
+    def _second_derivatives(self) -> tuple["VectorFunction", Array, csr_array]:
+        """Those that are not always 0, the formula of each, and their places in the matrix."""
+        n, first = self.inputs, np.array(self.derivative.nodes)
+        varying = np.flatnonzero([degree > 0 for degree in self.derivative.degrees])
+        with _GROWING:
+            second = np.array(differentiate(self.graph, first[varying].tolist(), range(n)))
+        kept = np.flatnonzero(second != self.graph.zero)
+        owners, places = np.divmod(varying[kept // n] * n + kept % n, n * n)
+        scatter = csr_array((np.ones(len(kept)), (places, range(len(kept)))), (n * n, len(kept)))
+        return VectorFunction(self.graph, second[kept].tolist(), n), owners, scatter
 
     @cached_property
     def is_inexact(self) -> bool:

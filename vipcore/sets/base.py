@@ -112,8 +112,7 @@ class FeasibleSet(ABC):
         """The derivative of Σ λₖ normalₖ(x), given multipliers that end with the curved ones."""
         if not self.curved:
             return np.zeros((len(points), self.n, self.n))
-        hessians = np.nan_to_num(self.curved.hessians(points))
-        return np.einsum("mk,mkij->mij", multipliers[:, -len(self.curved) :], hessians)
+        return self.curved.weighted_hessian(points, multipliers[:, -len(self.curved) :])
 
     def inequalities(self, points: Array) -> Array:
         rows, ends = self.linear_rows

@@ -30,9 +30,7 @@ def build_set(model: Model) -> FeasibleSet:
     curved = [c for c in constraints if c not in linear]
     region = _assemble(graph, n, linear, [])
     if region is not None and curved:
-        for constraint in curved:
-            with located("constraints", constraint.line):
-                check_convex(graph, constraint, region)
+        check_convex(graph, curved, region)
         region = _assemble(graph, n, linear, curved)
     if region is None:
         raise _emptiness(graph, n, linear, curved)
@@ -69,7 +67,10 @@ def _pieces(graph: Graph, node: int) -> list[int]:
         if op == "sum"
         else (0 * ONE, [(ONE, node)])
     )
-    for place, (coefficient, term) in enumerate(terms):
+    # The latest sum is opened first, so that a definition used twice is opened only once.
+    sums = [i for i, (_, term) in enumerate(terms) if graph.nodes[term].op == "sum"]
+    for place in [*reversed(sums), *range(len(terms))]:
+        coefficient, term = terms[place]
         op, args, data = graph.nodes[term]
         others = terms[:place] + terms[place + 1 :]
         if op == "sum" and graph.degree[term] > 1:

@@ -86,12 +86,24 @@ class ConvexSet(FeasibleSet):
         return points, multipliers
 
     @cached_property
-    def _centre(self) -> tuple[Array, bool, bool]:
-        """A point amid S, whether it is strictly inside, and whether it is all (or none) of S."""
+    def size(self) -> float:
+        """That of the linear part, unless the curved constraints leave a far smaller set."""
+        points, worst = self._probes
+        reach = row_norm(points[worst < 0]).max(initial=0.0)
+        return float(reach) if 0 < reach < 1e-3 * self.outer.size else self.outer.size
+
+    @cached_property
+    def _probes(self) -> tuple[Array, Array]:
+        """Points of the linear part at every scale, and the worst curved constraint at each."""
         rng = np.random.default_rng(0)
         spread = rng.standard_normal((1000, self.n)) * np.logspace(-10, 10, 1000)[:, None]
         points = self.outer.project(self.outer.anchor + spread)
-        worst = np.nan_to_num(self.curved_values(points).max(axis=1), nan=np.inf)
+        return points, np.nan_to_num(self.curved_values(points).max(axis=1), nan=np.inf)
+
+    @cached_property
+    def _centre(self) -> tuple[Array, bool, bool]:
+        """A point amid S, whether it is strictly inside, and whether it is all (or none) of S."""
+        points, worst = self._probes
         inside = points[worst < 0]
         if len(inside):
             inside = inside[row_norm(inside) <= 30 * max(self.size, row_norm(inside).min())]
@@ -106,8 +118,11 @@ class ConvexSet(FeasibleSet):
         centre = np.nanmean([first, *around], axis=0)
         if self._is_deep(centre):
             return centre, True, False
-        is_point = bool(np.nanmax(np.abs(np.array([first, *around]) - centre)) <= 1e-6 * reach)
-        return (np.round(centre, 6 - int(np.log10(reach))) if is_point else centre), False, is_point
+        # Cutting planes find a point of contact only to the square root of their tolerance.
+        if np.nanmax(np.abs(np.array([first, *around]) - centre)) > 1e-4 * reach:
+            return centre, False, False
+        guesses = np.array([np.round(centre, d - int(np.log10(reach))) + 0.0 for d in (4, 6, 16)])
+        return guesses[np.argmin(self.violation(guesses))], False, True
 
     def _is_deep(self, point: Array) -> bool:
         rows, ends = self.linear_rows

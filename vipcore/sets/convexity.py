@@ -1,5 +1,7 @@
 """Refuses a constraint that is not convex. The test is exact for a quadratic, else sampled."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from vipcore import wording
@@ -9,17 +11,24 @@ from vipcore.formula.function import VectorFunction
 from vipcore.formula.graph import Graph
 from vipcore.formula.model import Constraint
 from vipcore.formula.rounding import rounding_error
+from vipcore.formula.statements import located
 from vipcore.sets.base import FeasibleSet
 
 _SAMPLES = 600
 
 
-def check_convex(graph: Graph, constraint: Constraint, outer: FeasibleSet) -> None:
-    """Checks g of g <= 0 over the polyhedron `outer`; primed variables count as constants."""
-    n = outer.n
+def check_convex(graph: Graph, constraints: Sequence[Constraint], outer: FeasibleSet) -> None:
+    """Checks each g of g <= 0 over the polyhedron `outer`; primed variables count as constants."""
+    points, partners = _spread(outer)
+    for constraint in constraints:
+        with located("constraints", constraint.line):
+            _check(graph, constraint, points, partners)
+
+
+def _check(graph: Graph, constraint: Constraint, points: Array, partners: Array) -> None:
+    n = points.shape[1]
     moves = bool(graph.support[constraint.node] >> n)
     function = VectorFunction(graph, [constraint.node], n * (1 + moves))
-    points, partners = _spread(outer)
     if moves:
         points, partners = (np.hstack([half, points[::-1]]) for half in (points, partners))
     defined = np.isfinite(function(points)[:, 0])
@@ -63,7 +72,9 @@ def _bends_down(function: VectorFunction, x: Array, y: Array, n: int, sign: floa
         bends |= np.isnan(between) & (at_x <= 0) & (at_y <= 0)
     # A quadratic's Hessian is constant; far out, another's is mostly rounding.
     tried = 1 if function.degrees[0] <= 2 else _SAMPLES // 2
-    hessians = sign * np.nan_to_num(function.hessians(x[:tried])[:, 0, :n, :n])
+    used = [j for j in range(n) if function.graph.support[function.nodes[0]] >> j & 1] or [0]
+    hessians = function.weighted_hessian(x[:tried], np.full((len(x[:tried]), 1), sign))
+    hessians = hessians[:, used][:, :, used]
     eigenvalues = np.linalg.eigvalsh(np.clip(hessians, -1e150, 1e150))
     floor = 0.0 if tried == 1 else 1e-9
     bends[:tried] |= eigenvalues[:, 0] < -1e-9 * np.abs(eigenvalues).max(axis=1) - floor

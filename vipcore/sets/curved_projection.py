@@ -9,6 +9,7 @@ from vipcore.sets.programs import Programs
 _NEWTON_STEPS = 12
 _BARRIER_STEPS = 80
 _CUTS = 200
+_MANY_ROWS = 24
 
 
 def by_newton(
@@ -52,15 +53,22 @@ def _newton_step(
     active = pulls * lengths + excess / lengths > 0
     used = np.hstack([active, np.ones((len(y), len(region.d)), dtype=bool)])
     rows = np.hstack([normals / lengths[:, :, None], np.tile(region.E, (len(y), 1, 1))])
-    rows = rows * used[:, :, None]
     gaps = np.hstack([excess / lengths, y @ region.E.T - region.d])
+    found = np.zeros(used.shape)
+    places = np.broadcast_to(np.arange(used.shape[1]), used.shape)
+    if used.shape[1] > _MANY_ROWS:  # few of them are in use, and the rest need no place
+        places = np.argsort(~used, axis=1, kind="stable")[:, : used.sum(axis=1).max()]
+    kept = np.arange(len(y))[:, None], places
+    used, gaps = used[kept], gaps[kept]
+    rows = rows[kept] * used[:, :, None]
     n, k = region.n, rows.shape[1]
     matrix = np.zeros((len(y), n + k, n + k))
     matrix[:, :n, :n] = G + region.curvature(y, np.maximum(pulls, 0))
     matrix[:, :n, n:], matrix[:, n:, :n] = rows.mT, rows
     matrix[:, range(n, n + k), range(n, n + k)] = ~used
     solution = solve_each(matrix, np.hstack([(targets - y) @ G, -gaps * used]))
-    return solution[:, :n], solution[:, n : n + active.shape[1]] / lengths
+    found[kept] = solution[:, n:]
+    return solution[:, :n], found[:, : active.shape[1]] / lengths
 
 
 def by_barrier(

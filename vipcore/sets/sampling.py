@@ -18,7 +18,10 @@ def default_window(
     seen = np.array([region.anchor, region.anchor if start is None else start])
     finite = np.abs(np.concatenate([low, high, seen.ravel()]))
     largest = finite[np.isfinite(finite)].max()
-    reach = _DEFAULT_REACH * largest if 1e-13 < largest < 1e-3 else _DEFAULT_REACH
+    # Only a tiny range or start shows that x is tiny. x >= 1e-6 merely keeps clear of a pole.
+    spans = np.append(high - low, np.abs(seen[1] - seen[0]))
+    is_tiny = largest < 1e-3 and spans[np.isfinite(spans)].max() > 1e-13
+    reach = _DEFAULT_REACH * largest if is_tiny else _DEFAULT_REACH
     reach = np.maximum(reach, 2 * np.abs(seen - seen[0]).max(axis=0))
     reach = np.maximum(reach, np.abs(seen[0]))
     low, high = (
@@ -29,8 +32,11 @@ def default_window(
         inner = max(ends[0], region.extent[0][index]), min(ends[1], region.extent[1][index])
         if inner[0] < inner[1]:  # a window that misses S would show nothing
             low[index], high[index] = inner
-    flat = high - low <= 1e-9 * np.maximum(np.abs(low), np.abs(high))
-    margin = np.where(np.abs(low) > 1e-13, np.abs(low) / 2, 1.0) * flat
+    # An end that was computed, not typed, carries the rounding of the largest coordinate.
+    is_typed = (low == region.lower) & (high == region.upper)
+    noise = np.where(is_typed, 0.0, 1e-13 * np.abs(region.anchor).max())
+    flat = high - low <= 1e-9 * np.maximum(np.abs(low), np.abs(high)) + noise
+    margin = np.where(np.abs(low) > 1e-13 + noise, np.abs(low) / 2, 1.0) * flat
     return low - margin, high + margin
 
 

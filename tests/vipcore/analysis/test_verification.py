@@ -32,6 +32,9 @@ def verified(F, constraints, points):
         ("y; y + exp(-x)", "", [[35, 0], [200, 0]]),
         ("y; y + exp(-x)", "x + y >= 0", [[35, 0]]),
         ("sin(x) + 2", "", [1e13]),
+        ("y - exp(x); y", "", [[-2359, 0]]),
+        ("x + y - 1; x + y - 1.000000001", "", [[-1133593.5, 1133594.5], [-8.7e9, 8.7e9]]),
+        ("0x; 1 + 0y", "y >= exp(x)", [[-113, 0], [-800, 0]]),
         ("sqrt(x) + 1e-9", "", [0]),
         ("x - y; x - y + 1", "", [[1e14, 1e14]]),
         ("x - 1; -exp(-y)", "x + y >= 0", [[1, 50], [1, 900]]),
@@ -61,12 +64,34 @@ def test_what_is_no_solution_never_passes(F, constraints, points):
         ("x - 1 + exp(-1000x)", "x >= 0.5", 0.9, 1),
         ("1e-9(x - 1); 1e9(y - 1)", "x + y <= 1.5", [0, 1], [0.5, 1]),
         ("x - 1; y", "x^2 + y^2 <= 0", [0, 0], [0, 0]),
+        ("x - 1; y - 2; z + 5", "sqrt(x^2 + y^2) <= z", [3e-6, 1e-6, 1e-5], [0, 0, 0]),
         ("x - 3e9; y - 4e9", "x^2 + y^2 <= 1e18", [7e8, 7e8], [6e8, 8e8]),
     ],
 )
 def test_awkward_solutions_pass(F, constraints, start, expected):
     (solution,) = verified(F, constraints, [start])
     np.testing.assert_allclose(solution.x, expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("F", "constraints", "point", "solves"),
+    [
+        ("x; y", "y >= 1/x; x >= 0", [5e-19, 0], False),
+        ("x; -1e-9 + 0y", "y <= sqrt(x)", [0, 0], False),
+        ("1 + 0x; 0y", "0 <= y <= sqrt(x)", [0, 0], True),
+        ("x - 3; y - 4; z + 5.1", "sqrt(x^2 + y^2) <= z", [0, 0, 0], True),
+        ("x - 3; y - 4; z + 4.9", "sqrt(x^2 + y^2) <= z", [0, 0, 0], False),
+        ("1e9; 1e-9y; 1e-9z", "x, y, z >= 0; x + y + z = 2", [0, 0.5, 1.5], False),
+        ("1e9; 1e-9y; 1e-9z", "x, y, z >= 0; x + y + z = 2", [0, 1, 1], True),
+    ],
+)
+def test_poles_and_corners_of_constraints_and_one_huge_cost(F, constraints, point, solves):
+    assert is_solution(Problem(F, constraints), np.array([point], dtype=float)) == [solves]
+
+
+def test_a_far_continuum_is_not_taken_for_a_contradiction():
+    points = [[x, 1000000.1 - x] for x in np.linspace(4e5, 6e5, 8)]
+    assert all(verified("x + y - 1000000.1; 3x + 3y - 3000000.3", "", points))
 
 
 def test_multipliers_belong_to_the_constraints_as_written():

@@ -168,3 +168,28 @@ def test_a_start_outside_is_projected_with_a_notice():
     problem = Problem(["x", "y"], ["x + y <= 1"], start=[1, 1])
     assert problem.start == pytest.approx([0.5, 0.5])
     assert "outside S" in problem.notices[0]
+
+
+@pytest.mark.parametrize("constraints", ["y >= x^2", "y >= 1e-9x^2", "x, y >= 1e-6"])
+def test_an_end_near_zero_does_not_shrink_the_window(constraints):
+    assert Problem("x; y", constraints).widths.min() >= 4.9
+
+
+def test_a_tiny_disc_is_measured_at_its_own_scale():
+    np.testing.assert_allclose(region("x^2 + y^2 <= 1e-18").extent[1], 1e-9, rtol=1e-6)
+
+
+def test_two_discs_that_touch_are_one_point():
+    touching = region("x^2 + y^2 <= 1", "(x - 2)^2 + y^2 <= 1")
+    assert touching.project(np.array([[3.0, 4.0]])).tolist() == [[1, 0]]
+
+
+def test_many_curved_constraints_of_which_few_are_active():
+    nested = region(*(f"x^2 + y^2 <= {k}" for k in range(1, 31)))
+    np.testing.assert_allclose(nested.project(np.array([[3.0, 4.0]])), [[0.6, 0.8]])
+
+
+def test_a_definition_used_twice_in_a_constraint_stays_cheap():
+    define = ["d0 = x^2", *(f"d{i + 1} = (d{i} + y^2)/2 + (d{i} - y^2)/2" for i in range(60))]
+    problem = Problem("x; y", "d60 + y^2 <= 4", define=define)
+    np.testing.assert_allclose(problem.set.extent[1], 2)

@@ -151,8 +151,13 @@ def _affordable_starts(system: ScaledSystem) -> int:
 
 def _least_residual(run: Run, points: Array) -> Array:
     """A few points for the polish. It rescales at every step, which suits a wildly varying F."""
-    residuals = row_norm(run.problem.set.natural_map(points, run.problem.evaluate(points)))
-    return points[np.argsort(residuals)[:_LAST_RESORT]]
+    region, values = run.problem.set, run.problem.evaluate(points)
+    best = np.argsort(row_norm(region.natural_map(points, values)))[:_LAST_RESORT]
+    if not region.curved:
+        return points[best]
+    # Newton's method cannot reach the tip of a cone, but a long projected step lands on it.
+    strides = 10 * run.problem.widths.max() * values[best] / row_norm(values[best])[:, None]
+    return np.vstack([points[best], region.project(points[best] - strides)])
 
 
 def _trails(descent: Descent) -> Array:
