@@ -3,13 +3,13 @@
 import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from vipcore import wording
 from vipcore.arrays import Array
+from vipcore.caching import cached_property
 from vipcore.errors import InputError, suggestion
 from vipcore.formula.function import VectorFunction
 from vipcore.formula.model import Model

@@ -146,7 +146,9 @@ def _witness(problem: Problem, survey: _Survey) -> Witness | None:
     decimals = 2 - int(np.floor(np.log10(problem.widths.min())))
     x, y = (np.vstack([np.round(p, decimals) + 0.0, p]) for p in (x, y))
     products = row_dot(problem.evaluate(x) - problem.evaluate(y), x - y)
-    hopeful = np.flatnonzero((products < 0) & region.contains(x) & region.contains(y))
+    # No tolerance on a curved constraint: x² <= 1e-12 is far wider than x² <= 0.
+    inside = [region.contains(p) & (region.curved_values(p) <= 0).all(axis=1) for p in (x, y)]
+    hopeful = np.flatnonzero((products < 0) & inside[0] & inside[1])
     if not len(hopeful):
         return None
     hopeful = hopeful[

@@ -53,7 +53,7 @@ def _curved_normals(region: FeasibleSet, points: Array) -> Array:
     slopes, inputs = region.curved.derivative, _as_inputs(region, points)
     entries = slopes(inputs)
     if (
-        region.curved.is_inexact
+        region.curved.is_inexact.any()
         and (np.abs(entries) < 1e-280)[:, np.array(slopes.degrees) > 0].any()
     ):
         entries = evaluate_precisely(slopes.program, inputs)

@@ -2,12 +2,12 @@
 
 import threading
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from vipcore.arrays import Array
+from vipcore.caching import cached_property
 from vipcore.formula.derivatives import differentiate
 from vipcore.formula.graph import Graph
 from vipcore.formula.program import Program
@@ -56,13 +56,17 @@ class VectorFunction:
         return VectorFunction(self.graph, second[kept].tolist(), n), owners, scatter
 
     @cached_property
-    def is_inexact(self) -> bool:
-        """Whether it is more than a piecewise polynomial."""
-        return not all(
-            stage.op in ("sum", "mul", "abs", "min", "max")
-            or (stage.op == "pow" and stage.exponent > 0 and stage.exponent.denominator == 1)
-            for stage in self.program.stages
-        )
+    def is_inexact(self) -> Array:
+        """For each formula, whether it is more than a piecewise polynomial."""
+        inexact: set[int] = set()
+        for node in self.graph.ancestors(self.nodes):
+            op, args, data = self.graph.nodes[node]
+            is_plain = op in ("var", "sum", "mul", "abs", "min", "max") or (
+                op == "pow" and data > 0 and data.denominator == 1
+            )
+            if not is_plain or inexact.intersection(args):
+                inexact.add(node)
+        return np.array([node in inexact for node in self.nodes])
 
     @cached_property
     def has_kinks(self) -> bool:

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from vipcore.arrays import Array
+from vipcore.caching import cached_property
 from vipcore.formula.graph import Graph
 
 _REGISTER_BUDGET = 400_000  # numbers held at once; longer batches go in pieces

@@ -3,13 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
 from scipy.linalg import null_space
 
 from vipcore.arrays import Array, row_dot, row_norm
+from vipcore.caching import cached_property
 from vipcore.formula.function import VectorFunction
 
 

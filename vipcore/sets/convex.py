@@ -1,10 +1,9 @@
 """A set with smooth convex constraints."""
 
-from functools import cached_property
-
 import numpy as np
 
 from vipcore.arrays import Array, apply, row_norm
+from vipcore.caching import cached_property
 from vipcore.sets.base import FeasibleSet
 from vipcore.sets.curved_projection import by_barrier, by_cutting_planes, by_newton
 from vipcore.sets.polyhedron import Polyhedron

@@ -1,10 +1,9 @@
 """A polyhedron. A large batch is served by applying one point's active set to all the others."""
 
-from functools import cached_property
-
 import numpy as np
 
 from vipcore.arrays import Array
+from vipcore.caching import cached_property
 from vipcore.sets.base import FeasibleSet
 from vipcore.sets.programs import Programs
 

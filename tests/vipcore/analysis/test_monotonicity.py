@@ -81,3 +81,7 @@ def test_the_modulus_of_an_affine_map_is_its_least_eigenvalue():
 )
 def test_promises(F, constraints, promise):
     assert promise in problem_card(Problem(F, constraints)).promises[0]
+
+
+def test_a_witness_lies_in_a_flat_curved_set():
+    assert problem_card(Problem("-x; y", "x^2 <= 0; -1 <= y <= 1")).witness is None

@@ -59,6 +59,7 @@ def test_what_is_no_solution_never_passes(F, constraints, points):
         ("cbrt(x - 1)", "", 1.1, 1),
         ("|x|", "", 0.3, 0),
         ("|x| - x", "", 0.3, 0.3),
+        ("0.5 - max(0.5, x); 1 - log(y)", "x >= 0; y = 1", [0, 1], [0, 1]),
         ("max(0, sin(x))", "", -1, -1),
         ("x - sin(x)", "", 0.1, 0),
         ("x - 1 + exp(-1000x)", "x >= 0.5", 0.9, 1),

@@ -1,7 +1,6 @@
 """Runs a program's stages on intervals in place of numbers."""
 
 from fractions import Fraction
-from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -9,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from vipcore.arrays import Array
+from vipcore.caching import cached_property
 from vipcore.formula.function import VectorFunction
 from vipcore.formula.intervals.operations import (
     EPSILON,
