@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test docs
+.PHONY: run test docs thumbnails
 
 run: $(VENV)/.requirements
 	$(BIN)/python -m streamlit run app.py
@@ -16,6 +16,10 @@ test: $(VENV)/.requirements-dev
 # Rewrites the option tables in docs/ from their declarations.
 docs: $(VENV)/.requirements
 	$(BIN)/python -m vipview.reference docs
+
+# Redraws the gallery's pictures, after an example's mathematics has changed.
+thumbnails: $(VENV)/.requirements
+	$(BIN)/python -m vipview.gallery
 
 $(VENV)/.%: %.txt requirements.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
