@@ -22,6 +22,7 @@ PAST_A_LIMIT = {
     "variables": ({"F": [f"x{i}" for i in range(51)]}, "limit is 50"),
     "constraints": ({"F": ["x"], "constraints": [f"x <= {i}" for i in range(201)]}, "200"),
     "definitions": ({"F": ["x"], "define": [f"a{i} = x" for i in range(2001)]}, "2,000"),
+    "flood": ({"F": "x;" * 90_000 + "?"}, "more than 50 components"),
     "text": ({"F": ["x + " * 60_000 + "x"]}, "200 kB"),
     "squaring": (
         {"F": ["a99 x"], "define": ["a0 = 3", *(f"a{i + 1} = a{i}*a{i}" for i in range(99))]},

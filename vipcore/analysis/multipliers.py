@@ -38,7 +38,7 @@ def multipliers(
 def is_corner(region: FeasibleSet, points: Array) -> Array:
     """Whether some curved constraint has no gradient at each point."""
     assert region.curved is not None
-    return np.isnan(region.curved.derivative(_as_inputs(region, points))).any(axis=1)
+    return np.isnan(region.curved.derivative(_as_inputs(region, points)).sum(axis=1))
 
 
 def _as_inputs(region: FeasibleSet, points: Array) -> Array:

@@ -67,6 +67,8 @@ class Model:
     ) -> None:
         self.notices: list[str] = []
         sections = {"F": F, "define": define, "constraints": constraints}
+        for name, lines in sections.items():
+            statements.refuse_floods(lines, name)
         tokens = {name: statements.tokenised(lines, name) for name, lines in sections.items()}
         components, headings = statements.read_components(tokens["F"])
         if not components:
@@ -109,7 +111,7 @@ class Model:
         orders = {order for order in listed if sorted(order) == sorted(variables)}
         if len(orders) == 1 and not declared:
             self.variables = variables = orders.pop()
-        elif not declared and variables[0][0] != "x" and {"x", "x1"} & {*variables}:
+        elif not declared and variables[0][0] != "x" and self._opening_variable() in ("x", "x1"):
             self.notices.append(
                 f"The components of F pair with {', '.join(variables)}, in that order. "
                 "List the variables for another."
@@ -120,6 +122,10 @@ class Model:
             self.written.components = [components[subscripts.index(name)] for name in variables]
         elif any(s != v and s in variables for s, v in zip(subscripts, variables, strict=True)):
             raise InputError("Name every component once (Fx, Fy, …), or none of them.", "F")
+
+    def _opening_variable(self) -> str | None:
+        parts = (part for item in self.written.components for part in item.tree.walk())
+        return next((part.text for part in parts if part.text in self.variables), None)
 
     def _lowered(self) -> tuple[list[int], list[Constraint]]:
         graph, n = self.graph, len(self.variables)

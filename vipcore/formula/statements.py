@@ -8,10 +8,16 @@ from itertools import pairwise, product
 
 from vipcore import limits
 from vipcore.errors import InputError
+from vipcore.formula.spelling import plain
 from vipcore.formula.syntax import Tree, parse
 from vipcore.formula.tokens import ENDS_OPERAND, Token, is_bracketed, split, tokenise
 
 _SEPARATORS = ("COMMA", "SEMICOLON")
+_MOST = {
+    "F": (limits.VARIABLES, "components"),
+    "define": (limits.DEFINITIONS, "definitions"),
+    "constraints": (limits.CONSTRAINTS, "constraints"),
+}
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,18 @@ def located(section: str, line: int | None = None) -> Iterator[None]:
         if error.section:
             raise
         raise InputError(error.cause, section, line, error.column) from None
+
+
+def refuse_floods(lines: Sequence[str], section: str) -> None:
+    """A rough count, so that text far past a limit is refused before it is read token by token."""
+    (most, noun), count = _MOST[section], 0
+    for number, line in enumerate(lines, 1):
+        with located(section, number):
+            text = plain(line) if line else ""
+        breaks = r"[;<>=]" if re.search(r"[(\[{]", text) else r"[;<>=,]"
+        count += sum(bool(piece.strip()) for piece in re.split(breaks, text))
+        if count > 6 * most:
+            raise InputError(f"There are more than {most:,} {noun}, which is the limit.", section)
 
 
 def tokenised(lines: Sequence[str], section: str) -> list[tuple[int, list[Token]]]:
