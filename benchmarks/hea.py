@@ -1,6 +1,6 @@
 """HEA beside Tables 3.2 and 3.3 of Majig (2009), and against SciPy's differential evolution.
 
-To end within three minutes, the rebuilt problems get fewer seeds. With --full they get all 20.
+`python -m benchmarks.hea [counts] [race]`. The counts take a quarter of an hour.
 """
 
 import statistics
@@ -23,14 +23,13 @@ TOLERANCE = 1e-6
 def thesis_rows(table: Table) -> Iterator[list[str]]:
     for row in table.rows:
         if row.example:
-            fewer = SEEDS[: 10 if row.n <= 10 else 2]
-            ours = rerun(row, SEEDS if row.comparable or "--full" in sys.argv else fewer)
+            ours = rerun(row, SEEDS, max_seconds=600)
             cells = [
                 f"{figure_text(ours.figures[key])} ({figure_text(row.printed[key])})"
                 for key in table.columns
             ]
             name = row.name + " †" * (not row.comparable)
-            yield [name, str(ours.runs), *cells, f"{ours.seconds:.2f}"]
+            yield [name, *cells]
 
 
 def example_rows() -> Iterator[list[object]]:
@@ -91,16 +90,19 @@ def race_rows() -> Iterator[list[object]]:
         yield [name, reached, f"{1000 * median:.0f}", *ratios]
 
 
-def main() -> None:
+def counts() -> None:
     for table in (thesis_tables()[number] for number in ("3.2", "3.3")):
         title = f"{table.title}, with Table {table.number} in brackets"
-        print_table(title, ["problem", "seeds", *table.columns, "seconds"], thesis_rows(table))
+        print_table(title, ["problem", *table.columns], thesis_rows(table))
         print("\n† Rebuilt from the original paper, so not comparable with the table.")
     print_table(
         f"HEA with the examples' saved options, {len(SEEDS)} seeds",
         ["problem", "rule", "solutions", "found on average", "fewest", "evaluations"],
         example_rows(),
     )
+
+
+def race() -> None:
     print_table(
         "HEA and SciPy on the regularized gap of kojshin",
         ["method", "reached", "median ms", "speed against SciPy", "against vectorized SciPy"],
@@ -109,4 +111,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    for part in sys.argv[1:] or ["counts", "race"]:
+        {"counts": counts, "race": race}[part]()

@@ -27,10 +27,14 @@ def components(problem: Problem) -> list[str]:
     return [_cut(latex(item.tree)) for item in problem.model.written.components]
 
 
+def is_tall(problem: Problem) -> bool:
+    return problem.n > _TALLEST_COLUMN
+
+
 def mapping(problem: Problem) -> str:
     """F(x, y) = a column; a tall one is listed from the top, where its scrolling box begins."""
     parts = components(problem)
-    if problem.n > _TALLEST_COLUMN:
+    if is_tall(problem):
         pairs = enumerate(zip(problem.variables, parts, strict=True), 1)
         rows = (rf"{latex_name(name)}: & F_{{{i}}} = {part}" for i, (name, part) in pairs)
         return r"\begin{array}{rl}" + r"\\".join(rows) + r"\end{array}"

@@ -67,11 +67,14 @@ function sparkScale({ series, log }) {
   const [low, high] = [Math.min, Math.max].map((f) =>
     usable.length ? usable.reduce((a, b) => f(a, b)) : NaN,
   );
-  const scaled = (value) => (log ? Math.log(Math.max(value, low)) : value);
-  const span = scaled(high) - scaled(low);
+  // Zero gets a floor of its own, below every other value.
+  const hasZero = log && all.some((value) => value <= 0);
+  const floor = hasZero ? low * Math.min(0.1, (low / high) ** 0.15) : low;
+  const scaled = (value) => (log ? Math.log(Math.max(value, floor)) : value);
+  const span = scaled(high) - scaled(floor);
   const place = (value) => {
     if (!Number.isFinite(value)) return NaN;
     return span ? (100 * (scaled(high) - scaled(value))) / span : 50;
   };
-  return { low, high, place };
+  return { low: hasZero ? 0 : low, high: hasZero ? high || 0 : high, place };
 }

@@ -102,7 +102,11 @@ def show_echo(edited: Edited) -> None:
     problem = edited.problem
     with (
         st.container(key="echo"),
-        st.container(horizontal=True, vertical_alignment="center", gap="medium"),
+        st.container(
+            horizontal=True,
+            vertical_alignment="top" if typeset.is_tall(problem) else "center",
+            gap="medium",
+        ),
     ):
         with st.container(key="echo-f", width="content"):
             st.markdown(f"${typeset.mapping(problem)}$", width="content")

@@ -102,7 +102,7 @@ def plane_of(scene: Scene, view: View | None = None) -> Plane:
     plane = Plane(
         origin, basis, centre - half, centre + half, axes, through, high - low, free > count
     )
-    if not plane.aligned:
+    if not plane.aligned or (plane.is_slice and len(problem.set.b) and scene.bounds is None):
         plane = _tightened(plane, problem, low, high)
     if scene.bounds is None and scene.raster is None:
         plane = _widened(plane, scene)
@@ -138,7 +138,7 @@ def _anchor(scene: Scene, view: View, centre: Array) -> Array:
 
 
 def _tightened(plane: Plane, problem: Problem, low: Array, high: Array) -> Plane:
-    """The window's shadow on a tilted plane is far larger than the part of S within it."""
+    """The window's shadow on a tilted plane or a slice can be far larger than S is there."""
     rows = zip(problem.set.linear_rows, box_rows(low, high), strict=True)
     normals, offsets = plane.restrict(*(np.concatenate(pair) for pair in rows))
     if plane.dimension == 3:

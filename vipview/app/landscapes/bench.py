@@ -213,7 +213,7 @@ def _strong_enough(ground: Ground, merit: Merit, centre: Array, sliders: Bench) 
     values = np.where(
         merit.set.contains(points, 1e-9) | (not merit.only_on_set), merit.over_x(points), np.nan
     )
-    for eps_t, share in product((sliders.eps_t, 0.05, 0.02, 0.01), (1.0, 0.5)):
+    for share, eps_t in product((1.0, 0.5), (sliders.eps_t, 0.05, 0.02, 0.01)):
         tried = replace(sliders, eps_t=eps_t, rho_t=share * sliders.rho_t)
         heights = (
             Tunneling([_modification("tunnel", centre, tried)])
