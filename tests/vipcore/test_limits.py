@@ -12,6 +12,7 @@ from vipcore.settings import choose
 
 PAST_A_LIMIT = {
     "tower": ({"F": ["9^9^9^9 + x"]}, "exponent"),
+    "computed exponent": ({"F": ["x^(40*40)"]}, "exponent"),
     "big power": ({"F": ["(10^1000)^1000 x"]}, "too large"),
     "big number": ({"F": ["1e999999999 x"]}, "outside"),
     "digits": ({"F": ["9" * 5000 + "x"]}, "digits"),

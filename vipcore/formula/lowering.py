@@ -8,6 +8,7 @@ from vipcore import limits
 from vipcore.errors import InputError
 from vipcore.formula.graph import ONE, Graph
 from vipcore.formula.syntax import Tree
+from vipcore.formula.tokens import exponent_error
 
 
 def lower(tree: Tree, graph: Graph, names: Mapping[str, int]) -> int:
@@ -40,10 +41,7 @@ def lower(tree: Tree, graph: Graph, names: Mapping[str, int]) -> int:
             if tree.parts[0].kind == "constant" and tree.parts[0].text == "e":
                 return graph.call("exp", parts[1])
             if abs(graph.value(parts[1]) or ONE) > limits.EXPONENT:
-                raise InputError(
-                    f"An exponent is larger than the limit, {limits.EXPONENT:,}.",
-                    column=tree.parts[1].column,
-                )
+                raise exponent_error(tree.parts[1].column)
             return graph.power(*parts)
     if len(parts) == 1:
         return graph.call(tree.text, parts[0])

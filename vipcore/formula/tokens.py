@@ -84,6 +84,8 @@ def tokenise(line: str) -> list[Token]:
             digits = re.match(r",[0-9]+", text[match.start() : match.start() + 20])
             if digits and previous.kind == "NUMBER" and text[match.start() - 1].isdigit():
                 group.tight.append((previous.text + digits[0], token.column))
+        elif token.kind == "NUMBER" and previous.kind == "POWER":
+            _check_exponent(tokens[-3:], token)
         tokens.append(token)
     if opener := groups[-1].opener:
         raise InputError(f"This '{opener.text}' is never closed.", column=opener.column)
@@ -126,6 +128,20 @@ def _classified(match: re.Match[str], column: int | None, depth: int) -> Token:
         kind = _KEYWORDS.get(text, kind)
     after_space = match.string[match.start() - 1 : match.start()].isspace()
     return Token(kind, _RELATIONS.get(text, text), column, depth, after_space)
+
+
+def _check_exponent(before: list[Token], exponent: Token) -> None:
+    """Refuses x^2000 and 9^9^9 at once. Others wait for the parser, which is slow on long text."""
+    size = float(exponent.text)
+    is_tower = [token.kind for token in before] == ["POWER", "NUMBER", "POWER"]
+    if size > limits.EXPONENT or (
+        is_tower and max(float(before[1].text), 1) > 1.001 * limits.EXPONENT ** (1 / max(size, 1))
+    ):
+        raise exponent_error(exponent.column)
+
+
+def exponent_error(column: int | None) -> InputError:
+    return InputError(f"An exponent is larger than the limit, {limits.EXPONENT:,}.", column=column)
 
 
 def _close(group: _Group, closer: Token) -> None:

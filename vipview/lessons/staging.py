@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from vipcore.analysis.geometry import Probe, probe
 from vipcore.arrays import Array
+from vipcore.caching import cached_property
 from vipcore.driver import drive
 from vipcore.errors import InputError
 from vipcore.merits import MERITS
