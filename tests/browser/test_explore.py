@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -74,7 +76,10 @@ def test_a_link_repeats_the_screen_on_a_fresh_server_entered_by_any_page(page, s
     scrub(page, 2)
     narration, table = (page.locator(part).inner_text() for part in (".vip-text", ".vip-solutions"))
     page.get_by_role("button", name="Link", exact=True).click()
-    link = page.get_by_role("dialog").locator("code").inner_text()
+    expect(field(page, "The link")).to_have_value(re.compile("step=2"))
+    page.get_by_role("button", name="Copy").click()
+    expect(page.get_by_role("button", name="Copied")).to_be_visible()
+    link = field(page, "The link").input_value()
     with harness.streamlit_server("app.py") as fresh:
         page.goto(f"{fresh}/tune?{link.partition('?')[2]}")
         harness.wait_until_idle(page)

@@ -3,15 +3,22 @@
 from dataclasses import replace
 
 import streamlit as st
+from streamlit.components.v2 import component
 
 from vipcore.decoding import encoding_notices
 from vipcore.errors import InputError
 from vipcore.files import read_spec, write_spec
 from vipcore.problem import Problem
+from vipcore.resources import ASSETS
+from vipview import links
 from vipview.app import session
 from vipview.app.widgets import literal
 from vipview.draft import Draft
 from vipview.exports import file_stem
+
+_LINK_BOX = """<div class="vip-link">
+<textarea readonly aria-label="The link"></textarea><button type="button">Copy</button>
+</div>"""
 
 
 def filing_buttons(problem: Problem | None) -> None:
@@ -61,9 +68,10 @@ def _save_button(problem: Problem | None, key: str) -> None:
 
 @st.dialog("A link to this screen")
 def _link_dialog(problem: Problem | None) -> None:
-    if link := session.link():
+    if links.encode(session.draft()):
         st.write("It holds the problem, solver, options, seed, view and step.")
-        st.code(link, language=None, wrap_lines=True, height=180)
+        script = (ASSETS / "link.js").read_text(encoding="utf-8")
+        component("vip_link", html=_LINK_BOX, js=script, isolate_styles=False)()
     else:
         st.write("This problem is too large for a link. Hand out its file instead.")
         _save_button(problem, "save.instead")

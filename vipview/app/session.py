@@ -3,7 +3,6 @@
 import secrets
 import threading
 from dataclasses import dataclass
-from urllib.parse import urlencode, urlsplit
 
 import streamlit as st
 from cachetools import LRUCache
@@ -95,11 +94,3 @@ def keep_link() -> None:
     }
     if others | query != shown:
         st.query_params.from_dict(query | others)
-
-
-def link() -> str | None:
-    """The address of what is on the screen, or None if the problem is too large for one."""
-    query = links.encode(draft())
-    place = {key: st.query_params[key] for key in ("step", "mode") if key in st.query_params}
-    address = urlsplit(st.context.url or "http://localhost:8501/")
-    return (query and address._replace(query=urlencode(query | place)).geturl()) or None
