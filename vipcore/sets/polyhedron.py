@@ -1,5 +1,7 @@
 """A polyhedron. A large batch is served by applying one point's active set to all the others."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from vipcore.arrays import Array
@@ -10,6 +12,12 @@ from vipcore.sets.programs import Programs
 _WORTH_SHARING = 12  # points that an active set must serve to beat a DAQP call for each
 _PATIENCE = 8  # active sets that may fall short of that before sharing is given up
 _SLACK = 1e-13
+
+
+@lru_cache(maxsize=256)
+def _inverse(matrix: bytes, size: int) -> Array:
+    """A run meets the same few faces over and over."""
+    return np.linalg.pinv(np.frombuffer(matrix).reshape(size, size))
 
 
 class Polyhedron(FeasibleSet):
@@ -51,7 +59,7 @@ class Polyhedron(FeasibleSet):
         moves = rows.T if metric is None else np.linalg.solve(metric, rows.T)
         # Points are columns here, since NumPy reduces over a short first axis much faster.
         columns = np.ascontiguousarray(targets.T)
-        pulls = np.linalg.pinv(rows @ moves) @ (rows @ columns - ends[:, None])
+        pulls = _inverse((rows @ moves).tobytes(), len(rows)) @ (rows @ columns - ends[:, None])
         points = columns - moves @ pulls
         slack = _SLACK * np.maximum(np.abs(columns).max(axis=0), self.size)
         served = (programs.rows[:k] @ points - programs.ends[:k, None] <= slack).all(axis=0)

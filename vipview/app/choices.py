@@ -46,8 +46,10 @@ def solver_picker(problem: Problem | None) -> None:
             format_func=lambda name: MERITS[name].label,
             help=f"${MERITS[merit].latex}$\n\n{literal(MERITS[merit].validity)}",
         )
-        with st.expander("Options, seed", key="options"):
-            _options(solver.declared(), merit, options)
+        # Drawn only while open: thirty idle fields would slow every edit.
+        with (folder := st.expander("Options, seed", key="options", on_change="rerun")):
+            if folder.open:
+                _options(solver.declared(), merit, options)
 
 
 def _options(declared: Mapping[str, Any], merit: str, options: dict[str, Any]) -> None:

@@ -1,7 +1,9 @@
 """What every page stands in: navigation, styles, and the link in the address bar."""
 
+import gc
 import threading
 from collections.abc import Callable
+from functools import cache
 
 import streamlit as st
 
@@ -27,6 +29,13 @@ def navigate() -> None:
         _script.is_routed = False
 
 
+@cache
+def _spare_imports_from_collection() -> None:
+    """Otherwise each full garbage collection walks every library, and holds up all visitors."""
+    gc.collect()
+    gc.freeze()
+
+
 def page(show: Callable[[], None]) -> None:
     # Until st.navigation has run once in a process, Streamlit goes to pages/ and skips app.py.
     if not getattr(_script, "is_routed", False):
@@ -34,6 +43,7 @@ def page(show: Callable[[], None]) -> None:
         return
     st.logo(ASSETS / "logo.svg", icon_image=ASSETS / "icon.svg")
     st.html(ASSETS / "app.css")
+    _spare_imports_from_collection()
     with jobs.foreground():
         session.open_link()
         session.keep_link()
