@@ -41,14 +41,14 @@ _COMMIT = """area => {
 def begin_edit(page: Page, number: int) -> None:
     """Types a problem that nobody has typed before, so that no cache can answer."""
     area = field(page, F)
-    area.fill(f"sin(2x) + 0.6y - 0.2{number:04}\ncos(2y) - 0.5x + 0.3")
+    area.fill(f"sin(2x) + 0.6y - 0.21{number:03}1\ncos(2y) - 0.5x + 0.3")
     area.evaluate(_COMMIT)
 
 
 def finish_edit(page: Page, number: int) -> float:
     seconds = page.evaluate("window.vipWait")
     assert not page.get_by_test_id("stException").count()
-    assert f"0.2{number:04}" in page.locator(".st-key-echo").inner_text(), "not this visitor's F"
+    assert f"0.21{number:03}1" in page.locator(".st-key-echo").inner_text(), "not this visitor's F"
     return float(seconds)
 
 

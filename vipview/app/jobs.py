@@ -10,7 +10,8 @@ import streamlit as st
 
 T = TypeVar("T")
 
-_QUICK = 0.8  # seconds before a job counts as long, shows progress and gives way to others
+_QUICK = 0.8  # seconds before a job shows progress
+_SHARE = 1.0  # seconds of its own work before it gives way, so that a busy server demotes nobody
 _ABANDONED = 6.0  # seconds without a page waiting for it
 _TURN = 0.01
 
@@ -30,6 +31,14 @@ def foreground(active: bool = True) -> Iterator[None]:
         (_foreground.add if before else _foreground.discard)(thread)
 
 
+def _give_way() -> None:
+    """Python threads share one core, so long jobs queue up to rest while others are served."""
+    _foreground.discard(threading.get_ident())
+    if _foreground:
+        with _one_long_job:
+            time.sleep(4 * _TURN)
+
+
 class Job:
     """The work's side: it asks `should_stop` often, and may set `note`, `share` and `partial`."""
 
@@ -46,14 +55,15 @@ class Job:
     def should_stop(self) -> bool:
         now = time.monotonic()
         if now - self.began > _QUICK and now - self._rested_at > _TURN:
-            _foreground.discard(threading.get_ident())
             self.abandoned = self.abandoned or now - self.wanted_at > _ABANDONED
-            # Python threads share one core, so long jobs queue up to rest while others are served.
-            if _foreground:
-                with _one_long_job:
-                    time.sleep(4 * _TURN)
+            if self._is_long():
+                _give_way()
             self._rested_at = time.monotonic()
         return self.stopped or self.abandoned
+
+    def _is_long(self) -> bool:
+        # A job that only waits for worker processes uses no time of its own.
+        return time.thread_time() > _SHARE or time.monotonic() - self.began > _ABANDONED
 
     def stop(self) -> None:
         self.stopped = True
