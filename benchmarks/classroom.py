@@ -65,6 +65,13 @@ def megabytes(server: psutil.Process) -> float:
     return total / 1e6
 
 
+def cpu_seconds(server: psutil.Process) -> np.ndarray:
+    """Used so far by the server, and by the browsers."""
+    everyone = psutil.Process().children(recursive=True)
+    browsers = [process for process in everyone if "chrom" in process.name()]
+    return np.array([sum(sum(p.cpu_times()[:2]) for p in group) for group in ([server], browsers)])
+
+
 def visit(stack: ExitStack, browser: Browser, url: str) -> Page:
     page = stack.enter_context(harness.watched_page(browser))
     page.goto(url)
@@ -104,7 +111,7 @@ def whole_class(
         )
         page.goto(url + link_to("waves", solver=SOLVERS[i % len(SOLVERS)]))
         harness.settle(page)
-    began, times, peak = time.monotonic(), [], 0.0
+    began, used, times, peak = time.monotonic(), cpu_seconds(server), [], 0.0
     for number in range(VISITORS * (ROUNDS + 1)):
         time.sleep(max(0.0, began + number * PAUSE / VISITORS - time.monotonic()))
         page = pages[number % VISITORS]
@@ -114,6 +121,7 @@ def whole_class(
             begin_edit(page, number)
         peak = max(peak, megabytes(server))
     pace = (time.monotonic() - began) / (ROUNDS + 1)
+    ours, theirs = (cpu_seconds(server) - used) / len(times)
     return [
         [
             f"{VISITORS} visitors, {len(times)} edits {pace:.0f} s apart",
@@ -121,6 +129,7 @@ def whole_class(
             "95th percentile 5 s",
         ],
         ["the server's peak memory then", f"{peak:.0f} MB", "2 GB"],
+        ["processor time for an edit then", f"server {ours:.2f} s, browser {theirs:.2f} s", ""],
     ]
 
 

@@ -22,11 +22,9 @@ def starred() -> None:
                 f"{theta:.0e}" if theta else "0",
                 f"{result.seconds:.2f}",
             ]
-        rows.append(cells)
+        rows.append([*cells, len(vipcore.solve(problem, "rjn", rho=1e-3).steps) - 1])
     header = ["problem", "steps, Table 4.2", "steps, exact", "θ", "s", "steps, EA", "θ", "s"]
-    print_table("rJN from the published starts", header, rows)
-    rescaled = vipcore.solve(vipcore.load("choi_star"), "rjn", rho=1e-3)
-    print(f"\nWith `rho=0.001`, choi\\* takes {len(rescaled.steps) - 1} steps.")
+    print_table("rJN from the published starts", [*header, "steps, exact, ρ = 0.001"], rows)
 
 
 def landscape() -> None:
