@@ -190,6 +190,18 @@ def test_guided_crossover():
     assert operators[:, 1].tolist() == [Operator.GUIDED, Operator.BEYOND, Operator.BEYOND]
 
 
+@pytest.mark.parametrize("noise", [(0, 0), (2e-16, 0), (0, 2e-16), (-2e-16, 1e-16)])
+def test_rounding_breaks_no_tie_in_the_guided_crossover(noise):
+    shares = np.array([[[0.25], [0.5]]])
+    # Both parents have a zero residual in y, so the first gives y and the second gives x.
+    parents, residuals = np.array([[[0, 1], [4, 9]]]), np.array([[[3, noise[0]], [1, noise[1]]]])
+    assert guided_crossover(parents, residuals, shares)[0].tolist() == [[[1, 1], [4, 5]]]
+    # They share y, so the best coordinates are all the first parent's.
+    parents = np.array([[[0, 1 + noise[0]], [4, 1 + noise[1]]]])
+    operators = guided_crossover(parents, np.array([[[1, 2], [3, 1]]]), shares)[1]
+    assert operators.tolist() == [[Operator.BETWEEN, Operator.BEYOND]]
+
+
 def test_mutants_move_towards_the_projected_point(example):
     problem = example("himmelblau")
     brood = vipcore.solve(problem, "hea", mutation=1, max_evaluations=60).steps[1].brood

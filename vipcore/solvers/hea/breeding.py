@@ -7,6 +7,9 @@ from vipcore.solvers.hea.options import HybridOptions
 from vipcore.solvers.hea.records import Operator
 
 _SUBRANGES = 4
+# Members often share a coordinate, or a zero residual at a wall. Rounding differs between
+# processors, so it must not break those ties.
+_TIE = 1e-12
 
 
 class Diversification:
@@ -34,7 +37,7 @@ def breed(
 
     The children have yet to be projected onto D.
     """
-    differ = (members[:, None] != members).any(axis=2)
+    differ = ~_coincide(members[:, None], members)
     pairs = rng.permutation(np.argwhere(np.triu(differ)))
     parents, errors = members[pairs], residuals[pairs]  # (pairs, 2, n)
     shares = rng.random((len(pairs), 2, 1))
@@ -50,10 +53,11 @@ def breed(
 def guided_crossover(parents: Array, residuals: Array, shares: Array) -> tuple[Array, Array]:
     """Moves both parents towards p̄, which takes each coordinate with the smaller residual."""
     first, second = parents[:, 0], parents[:, 1]
-    blend = np.where(np.abs(residuals[:, 0]) <= np.abs(residuals[:, 1]), first, second)
+    sizes, noise = np.abs(residuals), _TIE * np.abs(parents).sum(axis=1)
+    blend = np.where(sizes[:, 0] <= sizes[:, 1] + noise, first, second)
     ways = blend[:, None] - parents
-    is_first: Array = (blend == first).all(axis=1)
-    is_parent = is_first | (blend == second).all(axis=1)
+    is_first = _coincide(blend, first)
+    is_parent = is_first | _coincide(blend, second)
     other = np.where(is_first[:, None], second, first)
     on_line = np.stack(
         [first + shares[:, 0] * (second - first), blend - shares[:, 1] * (other - blend)], axis=1
@@ -71,3 +75,7 @@ def multipoint_crossover(parents: Array, rng: np.random.Generator) -> Array:
     cuts[np.arange(count), rng.integers(1, n, size=count)] = True
     swapped = np.cumsum(cuts, axis=1) % 2 == 1
     return np.where(swapped[:, None], parents[:, ::-1], parents)
+
+
+def _coincide(points: Array, others: Array) -> Array:
+    return np.asarray((np.abs(points - others) <= _TIE * np.abs(points + others)).all(axis=-1))
