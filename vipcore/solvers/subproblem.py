@@ -84,7 +84,7 @@ def _by_branching(sub: Linearisation) -> tuple[Array | None, bool]:
     pending: list[tuple[list[int], list[int]]] = [([], [])]
     for _ in range(_BRANCHES):
         if not pending:
-            return None, True
+            return None, _is_read_exactly(np.vstack([equations, padded]), np.append(targets, ends))
         tight, idle = pending.pop()
         bounds = [(None, None)] * n + [(0, 0 if i in idle else None) for i in range(k)]
         found = linprog(
@@ -101,3 +101,9 @@ def _by_branching(sub: Linearisation) -> tuple[Array | None, bool]:
             worst = int(np.argmax(clash))
             pending += [([*tight, worst], idle), (tight, [*idle, worst])]
     return None, False
+
+
+def _is_read_exactly(matrix: Array, ends: Array) -> bool:
+    """HiGHS drops tiny entries, and SciPy reports its refusal of huge ones as infeasibility."""
+    sizes = np.abs(matrix[matrix != 0])
+    return bool((sizes > 1e-9).all() and (np.append(sizes, np.abs(ends)) < 1e15).all())

@@ -11,7 +11,7 @@ from vipcore.files import example_names
 from vipcore.inequality import Linearisation
 from vipcore.result import Stop
 from vipcore.solvers.ea.polytope import Polytope
-from vipcore.solvers.subproblem import _by_pivoting, solve_unrestricted
+from vipcore.solvers.subproblem import _by_branching, _by_pivoting, solve_unrestricted
 
 STARRED = [name for name in example_names() if name.endswith("_star")]
 
@@ -79,6 +79,15 @@ def test_the_classical_method_has_no_step_on_billups(example):
     result = solve(example("billups"), "jn")
     assert (result.status, result.outcome.stop) == ("not_found", Stop.NO_STEP)
     assert "linearised at 0 has no solution" in result.message
+
+
+@pytest.mark.parametrize(("slope", "value"), [(1e-12, -2.0), (1e-10, -2.0), (1.0, -1e22)])
+def test_branching_never_denies_a_solution_that_is_out_of_scale(slope, value):
+    # y = -value / slope, with x = 0.
+    region, matrix = Problem(["x", "y"], ["x, y >= 0"]).set, np.diag([1.0, slope])
+    sub = Linearisation(np.zeros(2), np.array([1.0, value]), matrix, region, np.ones(2))
+    found, certain = _by_branching(sub)
+    assert not certain if found is None else found == pytest.approx([0, -value / slope])
 
 
 def test_an_unrestricted_subproblem_is_solved_however_far():
