@@ -127,6 +127,13 @@ def _assemble(
         [linear[i].label for i in kept],
         lengths[general + kept].tolist(),
     )
+    if type(region) is Polyhedron and region.is_too_fine:
+        finest = min(general + kept, key=lambda i: np.abs(rows[i][rows[i] != 0]).min())
+        cause = (
+            "These coefficients differ so much in size that no point of S can be computed. "
+            "Measure the variables in units that bring them closer."
+        )
+        raise InputError(cause, "constraints", linear[finest].line)
     gaps = np.abs(rows[equal] @ region.anchor - ends[equal])
     holds = (gaps <= 1e-12 * (np.abs(ends[equal]) + row_norm(region.anchor))).all()
     return region if holds and np.isfinite(region.anchor).all() else None

@@ -28,6 +28,13 @@ class Polyhedron(FeasibleSet):
     def programs(self) -> Programs:
         return Programs(*self.linear_rows, self.E, self.d, self.size)
 
+    @property
+    def is_too_fine(self) -> bool:
+        """Whether S has points, but between faces so nearly parallel that DAQP finds none."""
+        if np.isfinite(self.anchor).all() or not self.programs.is_lopsided:
+            return False
+        return bool(np.isfinite(self.programs.maximise(np.zeros(self.n))[0]).all())
+
     def nearest(self, targets: Array, metric: Array | None = None) -> tuple[Array, Array]:
         programs = self.programs
         points = np.full(targets.shape, np.nan)

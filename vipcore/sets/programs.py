@@ -5,11 +5,13 @@ import numpy as np
 from scipy.optimize import linprog
 
 from vipcore.arrays import Array
+from vipcore.caching import cached_property
 
 _OPTIMAL, _EQUALITY, _NO_BOUND = 1, 5, 1e30
 # DAQP's tolerances are absolute, so each problem is scaled to size 1 first. Its default, 1e-6,
 # leaves points outside; the looser values are for degenerate corners, where it can cycle.
 _TOLERANCES = (1e-14, 1e-12, 1e-10)
+_NOISE, _LOPSIDED = 1e-14, 1e-5  # sizes of an entry in a row of length 1
 
 
 class Programs:
@@ -41,22 +43,52 @@ class Programs:
         """A maximiser and the multipliers of every row; NaN if the maximum is infinite."""
         cost = -direction / (np.abs(direction).max() or 1.0)
         scale = max(np.abs(self.ends).max(initial=0.0), self.size)
-        if len(self.rows):
+        if len(self.rows) and not self.is_lopsided:
             point, flag, multipliers = self._solve(None, cost, scale, 1e-13, eps_prox=1.0)
             # A proximal step can stall before the optimum, so the duals have to confirm it.
             if flag == _OPTIMAL and np.abs(cost + multipliers @ self.rows).max() < 1e-11:
                 return point, multipliers
         return self._maximise_by_simplex(cost, scale)
 
+    @cached_property
+    def is_lopsided(self) -> bool:
+        """Whether a row mixes sizes so unlike that DAQP and HiGHS could lose the smaller."""
+        sizes = np.abs(self.rows)
+        return bool(((sizes > _NOISE) & (sizes < _LOPSIDED)).any())
+
+    @cached_property
+    def _balance(self) -> tuple[Array, Array]:
+        """Powers of 2 for rows and columns that bring entries near 1 (Curtis and Reid, 1972)."""
+        sizes = np.abs(self.rows)
+        used, logs = sizes > _NOISE, np.log2(np.where(sizes > _NOISE, sizes, 1.0))
+        normal = np.block([[np.diag(used.sum(axis=1)), used], [used.T, np.diag(used.sum(axis=0))]])
+        powers = np.linalg.lstsq(normal, -np.append(logs.sum(axis=1), logs.sum(axis=0)))[0]
+        weights, units = np.split(2.0 ** powers.round(), [len(sizes)])
+        return weights, units
+
     def _maximise_by_simplex(self, cost: Array, scale: float) -> tuple[Array, Array]:
-        k, ends = self.count, self.ends / scale
+        k, rows, ends = self.count, self.rows, self.ends / scale
+        weights, units = np.ones(len(rows)), np.ones(len(cost))
+        if self.is_lopsided:
+            weights, units = self._balance
+            rows, ends = weights[:, None] * rows * units, weights * self.ends
+            scale = float(np.abs(ends).max()) or 1.0
+            ends = ends / scale
+        worth = float(np.abs(cost * units).max()) or 1.0
         tight = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
         found = linprog(
-            cost, self.rows[:k], ends[:k], self.rows[k:], ends[k:], (None, None), options=tight
+            cost * units / worth,
+            rows[:k],
+            ends[:k],
+            rows[k:],
+            ends[k:],
+            (None, None),
+            options=tight,
         )
         if found.status != 0:
             return np.full(len(cost), np.nan), np.full(len(ends), np.nan)
-        return found.x * scale, -np.concatenate([found.ineqlin.marginals, found.eqlin.marginals])
+        marginals = np.concatenate([found.ineqlin.marginals, found.eqlin.marginals])
+        return found.x * units * scale, -marginals * weights * worth
 
     def _solve(
         self, hessian: Array | None, cost: Array, scale: float, tolerance: float, **settings: float

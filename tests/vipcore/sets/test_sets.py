@@ -193,3 +193,30 @@ def test_a_definition_used_twice_in_a_constraint_stays_cheap():
     define = ["d0 = x^2", *(f"d{i + 1} = (d{i} + y^2)/2 + (d{i} - y^2)/2" for i in range(60))]
     problem = Problem("x; y", "d60 + y^2 <= 4", define=define)
     np.testing.assert_allclose(problem.set.extent[1], 2)
+
+
+@pytest.mark.parametrize("k", [3, 6, 9, 12])
+def test_the_extent_keeps_a_tiny_coefficient(k):
+    wedge = region("x >= 0", f"0 <= y <= 1e{k}", f"x - 1e-{k}y <= 1")
+    assert wedge.extent[1] == pytest.approx([2, 10.0**k])
+    for relation in ("<=", "="):
+        low, high = region("x, y >= 0", f"x + 1e-{k}y {relation} 1").extent
+        assert [*low, *high] == pytest.approx([0, 0, 1, 10.0**k], abs=1e-9, rel=1e-9)
+
+
+@given(st.integers(0, 10_000), st.integers(6, 12))
+def test_a_linear_program_does_not_depend_on_a_variables_unit(seed, k):
+    rng = np.random.default_rng(seed)
+    rows, directions = rng.integers(1, 9, (4, 3)), rng.normal(size=(20, 3))
+    lines = [f"{a}x + {b}y + {c}e-{k}z <= 10" for a, b, c in rows]
+    found = region("x, y, z >= 0", *lines, n=3).maximise(directions * [1, 1, 10.0**-k])
+    expected = [-linprog(-direction, rows, np.full(4, 10)).fun for direction in directions]
+    assert (found * [1, 1, 10.0**-k] * directions).sum(axis=1) == pytest.approx(expected, abs=1e-8)
+
+
+@pytest.mark.parametrize("k", [6, 9, 12])
+def test_a_thin_wedge_is_not_called_empty(k):
+    with pytest.raises(InputError, match=r"line 2: These coefficients differ"):
+        region("x >= 1.2", f"x - 1e-{k}y <= 1", "y >= 0")
+    with pytest.raises(InputError, match="S is empty"):
+        region("y >= 0", f"x + 1e-{k}y <= 1", "x >= 1.2")
