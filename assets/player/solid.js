@@ -20,10 +20,12 @@ export class SolidView {
     this.node = element("div", "vip-view", this.plot);
     onTap(this.node, () => this.pointed && pane.tapped(this.pointed));
     // Redrawing would wrench the camera from the viewer's hand, so frames wait for the release.
-    const hold = () => {
-      this.held = true;
-      afterPress(() => {
-        this.held = false;
+    const hold = (press) => {
+      this.held = press;
+      afterPress(async () => {
+        await cameraAtRest();
+        if (this.held !== press) return;
+        this.held = null;
         this.turned();
         if (this.behind) pane.player.invalidate(pane);
       });
@@ -117,10 +119,17 @@ export class SolidView {
   }
 
   draw() {
-    this.behind = this.held;
+    this.behind = !!this.held;
     if (this.held) return null;
     return this.pane.player.Plotly.react(this.plot, { ...this.figure(), config: solidConfig() });
   }
+}
+
+/** Plotly's camera coasts on in the first frame that comes 16 ms after the last move. */
+async function cameraAtRest() {
+  await new Promise((done) => setTimeout(done, 20));
+  await new Promise(requestAnimationFrame);
+  await new Promise(requestAnimationFrame);
 }
 
 function solidConfig() {

@@ -213,6 +213,10 @@ def rotate(page, panel=0):
     box = page.locator(".vip-stage").nth(panel).bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     drag(page, (x, y), (x + 70, y + 15))
+    page.wait_for_function(
+        "document.querySelector('.vip-player').player.panes.every((pane) => !pane.view.held)"
+    )
+    wait_until_drawn(page)
 
 
 def camera_eye(page, panel=0):

@@ -103,7 +103,7 @@ def test_the_surface_keeps_its_camera_and_takes_a_click(page, app):
     page.keyboard.press("Space")
     expect(page.locator(".vip-step")).to_have_text("Step 11 of 11")
     rerun(page)
-    assert harness.camera_eye(page) == pytest.approx(turned, abs=0.02)
+    assert harness.camera_eye(page) == pytest.approx(turned, abs=1e-3)
 
     press(page, "home")
     assert harness.camera_eye(page) == pytest.approx(home, abs=0.02)
