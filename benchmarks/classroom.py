@@ -38,17 +38,22 @@ _COMMIT = """area => {
 }"""
 
 
+def constant(number: int) -> str:
+    """An edit's own number. It ends in 1, so that no trailing zero is lost in the echo."""
+    return f"0.21{number:03}1"
+
+
 def begin_edit(page: Page, number: int) -> None:
     """Types a problem that nobody has typed before, so that no cache can answer."""
     area = field(page, F)
-    area.fill(f"sin(2x) + 0.6y - 0.21{number:03}1\ncos(2y) - 0.5x + 0.3")
+    area.fill(f"sin(2x) + 0.6y - {constant(number)}\ncos(2y) - 0.5x + 0.3")
     area.evaluate(_COMMIT)
 
 
 def finish_edit(page: Page, number: int) -> float:
     seconds = page.evaluate("window.vipWait")
     assert not page.get_by_test_id("stException").count()
-    assert f"0.21{number:03}1" in page.locator(".st-key-echo").inner_text(), "not this visitor's F"
+    assert constant(number) in page.locator(".st-key-echo").inner_text(), "not this visitor's F"
     return float(seconds)
 
 

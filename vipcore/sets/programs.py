@@ -60,31 +60,24 @@ class Programs:
     def _balance(self) -> tuple[Array, Array]:
         """Powers of 2 for rows and columns that bring entries near 1 (Curtis and Reid, 1972)."""
         sizes = np.abs(self.rows)
-        used, logs = sizes > _NOISE, np.log2(np.where(sizes > _NOISE, sizes, 1.0))
+        used = sizes > _NOISE
+        logs = np.log2(np.where(used, sizes, 1.0))
         normal = np.block([[np.diag(used.sum(axis=1)), used], [used.T, np.diag(used.sum(axis=0))]])
         powers = np.linalg.lstsq(normal, -np.append(logs.sum(axis=1), logs.sum(axis=0)))[0]
         weights, units = np.split(2.0 ** powers.round(), [len(sizes)])
         return weights, units
 
     def _maximise_by_simplex(self, cost: Array, scale: float) -> tuple[Array, Array]:
-        k, rows, ends = self.count, self.rows, self.ends / scale
+        k, rows, ends = self.count, self.rows, self.ends
         weights, units = np.ones(len(rows)), np.ones(len(cost))
         if self.is_lopsided:
             weights, units = self._balance
-            rows, ends = weights[:, None] * rows * units, weights * self.ends
+            rows, ends = weights[:, None] * rows * units, weights * ends
             scale = float(np.abs(ends).max()) or 1.0
-            ends = ends / scale
         worth = float(np.abs(cost * units).max()) or 1.0
+        cost, ends = cost * units / worth, ends / scale
         tight = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
-        found = linprog(
-            cost * units / worth,
-            rows[:k],
-            ends[:k],
-            rows[k:],
-            ends[k:],
-            (None, None),
-            options=tight,
-        )
+        found = linprog(cost, rows[:k], ends[:k], rows[k:], ends[k:], (None, None), options=tight)
         if found.status != 0:
             return np.full(len(cost), np.nan), np.full(len(ends), np.nan)
         marginals = np.concatenate([found.ineqlin.marginals, found.eqlin.marginals])
