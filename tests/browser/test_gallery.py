@@ -41,9 +41,9 @@ def open_table(page, server, **choices):
 
 
 def test_a_table_is_rerun(page, server):
-    open_table(page, server, table="5.2")
+    open_table(page, server, table="4.2")
     rows = page.locator(".vip-thesis .ours", has_text="of 1")
-    expect(rows).to_have_count(len(thesis_tables()["5.2"].rows), **SLOW)
+    expect(rows).to_have_count(len(thesis_tables()["4.2"].rows), **SLOW)
     wait_until_idle(page)
 
 

@@ -207,7 +207,7 @@ def test_the_extent_keeps_a_tiny_coefficient(k):
 @given(st.integers(0, 10_000), st.integers(6, 12))
 def test_a_linear_program_does_not_depend_on_a_variables_unit(seed, k):
     rng = np.random.default_rng(seed)
-    rows, directions = rng.integers(1, 9, (4, 3)), rng.normal(size=(3, 3))
+    rows, directions = rng.integers(1, 9, (4, 3)), rng.normal(size=(20, 3))
     lines = [f"{a}x + {b}y + {c}e-{k}z <= 10" for a, b, c in rows]
     found = region("x, y, z >= 0", *lines, n=3).maximise(directions * [1, 1, 10.0**-k])
     expected = [-linprog(-direction, rows, np.full(4, 10)).fun for direction in directions]
