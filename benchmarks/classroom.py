@@ -20,8 +20,8 @@ from playwright.sync_api import Browser, Page
 from benchmarks.report import print_table
 from tests.browser import harness
 from tests.browser.steps import field, link_to
-from vipview import links
-from vipview.draft import Draft
+from vipview.editing import links
+from vipview.editing.draft import Draft
 
 SOLVERS = ("rjn", "multistart", "hea")
 F = "F, a component a line"

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.optimize import root
 
 from vipcore.arrays import Array
-from vipcore.formula.function import VectorFunction
+from vipcore.formula.graph.function import VectorFunction
 from vipcore.numerics.kkt import KKTSystem
 from vipcore.problem import Problem
 

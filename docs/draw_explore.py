@@ -9,8 +9,8 @@ from urllib.parse import urlencode
 from PIL import Image
 
 from tests.browser.harness import chromium, settle, streamlit_server, watched_page
-from vipview import links, watching
-from vipview.draft import Draft
+from vipview.editing import links, watching
+from vipview.editing.draft import Draft
 
 PICTURE = Path(__file__).with_name("explore.gif")
 MOST_BYTES = 2_000_000

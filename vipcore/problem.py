@@ -12,11 +12,11 @@ from vipcore import typeset, wording
 from vipcore.arrays import Array
 from vipcore.caching import cached_property
 from vipcore.errors import InputError, suggestion
-from vipcore.formula.function import VectorFunction
-from vipcore.formula.lines import located
+from vipcore.formula.graph.function import VectorFunction
 from vipcore.formula.model import Model
-from vipcore.formula.names import read_name
-from vipcore.formula.python_input import spec_of
+from vipcore.formula.parse.lines import located
+from vipcore.formula.python.python_input import spec_of
+from vipcore.formula.tree.names import read_name
 from vipcore.sets.building import build_set
 from vipcore.sets.sampling import default_window, sample
 from vipcore.spec import Spec

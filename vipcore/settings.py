@@ -7,7 +7,7 @@ from typing import Any
 
 from vipcore import limits
 from vipcore.errors import InputError, suggestion
-from vipcore.formula.spelling import canonical_name
+from vipcore.formula.lex.spelling import canonical_name
 from vipcore.merits import MERITS, merit_class
 from vipcore.merits.base import Merit, MeritOptions
 from vipcore.options import Option

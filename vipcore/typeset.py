@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vipcore.formula import names
-from vipcore.formula.printing import RELATIONS, latex, latex_loops, latex_name
-from vipcore.formula.statements import Chain, Formula, Interval, Membership
-from vipcore.formula.syntax import Tree
+from vipcore.formula.parse.statements import Chain, Formula, Interval, Membership
+from vipcore.formula.tree import names
+from vipcore.formula.tree.printing import RELATIONS, latex, latex_loops, latex_name
+from vipcore.formula.tree.syntax import Tree
 
 if TYPE_CHECKING:
     from vipcore.problem import Problem

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pprint import pformat
 
 from vipcore.files import spec_as_table
-from vipcore.formula.printing import latex_name
+from vipcore.formula.tree.printing import latex_name
 from vipcore.result import Result
 from vipcore.verification.verify import Solution
 from vipview.player import standalone_html

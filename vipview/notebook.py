@@ -32,8 +32,8 @@ from vipcore.merits import MERITS
 from vipcore.merits.base import MeritOptions
 from vipcore.solvers import SOLVERS
 from vipcore.solvers.symbols import MERIT, PROBLEM
-from vipview import links
-from vipview.draft import Draft
+from vipview.editing import links
+from vipview.editing.draft import Draft
 from vipview.player import standalone_html
 from vipview.player.bundle import MAX_PANELS
 from vipview.scene import Scene

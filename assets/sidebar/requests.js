@@ -1,5 +1,5 @@
 // Sends changes to the server one request at a time. A change that is overtaken is never sent.
-import { onQuickAnswer } from "../player/arrival.js";
+import { onQuickAnswer } from "../player/drag/arrival.js";
 
 /** @typedef {{ values: Record<string, string>, ranges: Record<string, string[]> }} Changes */
 /** @typedef {Changes & { request: number, held: string | null }} Message */

@@ -3,8 +3,8 @@
 from urllib.parse import urlencode
 
 from tests.browser.harness import wait_until_idle
-from vipview import links
-from vipview.draft import Draft
+from vipview.editing import links
+from vipview.editing.draft import Draft
 
 
 def link_to(example, pages=None, **run):

@@ -10,7 +10,7 @@ from tests.browser import harness
 from tests.browser.harness import pixel_of, settle
 from tests.browser.steps import field, link_to, type_into, verdict
 from vipcore import Problem, load, solve
-from vipview import links
+from vipview.editing import links
 
 pytestmark = pytest.mark.browser
 _LINKED = "new URLSearchParams(location.search).get('s')"

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from tests.browser.harness import settle, wait_until_idle
 from tests.browser.steps import field, link_to, type_into
-from vipview.draft import Draft
+from vipview.editing.draft import Draft
 
 pytestmark = pytest.mark.browser
 

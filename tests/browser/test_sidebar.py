@@ -11,7 +11,7 @@ from tests.browser.steps import field, link_to, pick, type_into, verdict
 from vipcore import Problem
 from vipcore.files import read_spec
 from vipcore.solvers import SOLVERS
-from vipview import links
+from vipview.editing import links
 
 pytestmark = pytest.mark.browser
 F = "F, a component a line"

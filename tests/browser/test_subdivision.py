@@ -9,7 +9,7 @@ from tests.browser import harness
 from tests.browser.steps import link_to, pick, type_into, verdict
 from vipcore import load
 from vipcore.resources import ASSETS
-from vipview import links
+from vipview.editing import links
 from vipview.stage.view import dimension
 
 pytestmark = pytest.mark.browser

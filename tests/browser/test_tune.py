@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.harness import click_at, press, scrub, settle, wait_until_idle
-from vipview import links
-from vipview.draft import Draft
+from vipview.editing import links
+from vipview.editing.draft import Draft
 
 pytestmark = pytest.mark.browser
 

@@ -16,8 +16,8 @@ from streamlit.testing.v1 import AppTest
 import vipcore
 from vipcore.resources import ROOT
 from vipcore.settings import choose
-from vipview import links
 from vipview.cli import main
+from vipview.editing import links
 
 HERE = Path(__file__).parent
 PROGRAMS = sorted(HERE.glob("*/programs/*.py.txt"))

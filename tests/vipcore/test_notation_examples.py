@@ -11,8 +11,8 @@ from scipy.spatial import ConvexHull
 
 import vipcore
 from vipcore.resources import ASSETS
-from vipview import links
-from vipview.draft import Draft
+from vipview.editing import links
+from vipview.editing.draft import Draft
 
 FIRST_WORDINGS = json.loads((ASSETS / "link_bases.json").read_bytes())
 

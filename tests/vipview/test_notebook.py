@@ -10,7 +10,7 @@ import pytest
 import vipview
 from vipcore import InputError, Problem, Solver, load, solve
 from vipcore.driver import drive
-from vipview import links
+from vipview.editing import links
 
 SQUARE = Problem(["x - 0.5", "y"], ["-1 <= x, y <= 1"], name="<b>$1 & $2</b>")
 

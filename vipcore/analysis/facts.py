@@ -11,7 +11,7 @@ from scipy.optimize import nnls
 from scipy.spatial.distance import cdist
 
 from vipcore.arrays import Array
-from vipcore.formula.intervals import enclose
+from vipcore.formula.graph.intervals import enclose
 from vipcore.numerics.scaled_system import ScaledSystem
 from vipcore.problem import Problem
 from vipcore.verification.continua import on_continuum

@@ -6,7 +6,7 @@ import numpy as np
 
 from vipcore.analysis.slope_bounds import covering_boxes, is_symmetric, proved_modulus
 from vipcore.arrays import Array, row_dot, row_norm
-from vipcore.formula.intervals import enclose
+from vipcore.formula.graph.intervals import enclose
 from vipcore.problem import Problem
 from vipcore.sets.sampling import sample
 from vipcore.solvers.multistart.starts import widened

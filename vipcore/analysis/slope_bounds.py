@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from vipcore.arrays import Array
-from vipcore.formula.intervals import enclose
+from vipcore.formula.graph.intervals import enclose
 from vipcore.problem import Problem
 
 _MOST_BOXES = 256

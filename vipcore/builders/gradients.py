@@ -14,10 +14,10 @@ from vipcore import limits
 from vipcore.builders.senses import Objective, Sense, read_objective
 from vipcore.builders.symbolic import written_gradient
 from vipcore.errors import InputError
-from vipcore.formula import names
-from vipcore.formula.lines import located
+from vipcore.formula.lex.tokens import tokenise
 from vipcore.formula.model import Text, declared_variables, read_formula
-from vipcore.formula.tokens import tokenise
+from vipcore.formula.parse.lines import located
+from vipcore.formula.tree import names
 from vipcore.spec import Spec
 
 _LONGEST = 4_000

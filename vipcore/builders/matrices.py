@@ -11,7 +11,7 @@ from vipcore.builders.matrix_market import is_matrix_market, read_matrix_market
 from vipcore.builders.numbers import MINUS_SIGNS, Matrix, exact
 from vipcore.decoding import decode
 from vipcore.errors import InputError
-from vipcore.formula.statements import located
+from vipcore.formula.parse.statements import located
 
 Text = bytes | str
 

@@ -8,10 +8,10 @@ import sympy
 from vipcore import limits
 from vipcore.builders.senses import Sense
 from vipcore.errors import InputError
-from vipcore.formula import names, printing
-from vipcore.formula.graph import Graph
-from vipcore.formula.lowering import lower
-from vipcore.formula.syntax import Tree
+from vipcore.formula.graph.graph import Graph
+from vipcore.formula.tree import names, printing
+from vipcore.formula.tree.lowering import lower
+from vipcore.formula.tree.syntax import Tree
 
 
 class cbrt(sympy.Function):

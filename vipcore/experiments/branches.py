@@ -12,7 +12,7 @@ from vipcore.arrays import Array
 from vipcore.driver import drive
 from vipcore.errors import InputError, suggestion
 from vipcore.experiments.workers import ShouldStop
-from vipcore.formula.names import read_name
+from vipcore.formula.tree.names import read_name
 from vipcore.problem import Problem
 from vipcore.settings import choose
 from vipcore.solvers import DEFAULT_SOLVER

@@ -9,18 +9,20 @@ from typing import Any
 from vipcore import limits
 from vipcore.caching import cached_property
 from vipcore.errors import InputError
-from vipcore.formula import ambiguity, inference, names, printing
-from vipcore.formula.expansion import Expander
-from vipcore.formula.graph import Graph
-from vipcore.formula.hints import UnknownName
-from vipcore.formula.lines import Notices, located
-from vipcore.formula.lowering import Lowering
-from vipcore.formula.pairing import pair
-from vipcore.formula.parsing import Compact, Declaration, parse_problem, read_declaration
-from vipcore.formula.scope import Scope, TooLarge, as_fraction, parameter_array
-from vipcore.formula.statements import Chain, Formula
-from vipcore.formula.syntax import Tree
-from vipcore.formula.unrolling import Written
+from vipcore.formula.expand import inference
+from vipcore.formula.expand.expansion import Expander
+from vipcore.formula.expand.pairing import pair
+from vipcore.formula.expand.scope import Scope, TooLarge, as_fraction, parameter_array
+from vipcore.formula.expand.unrolling import Written
+from vipcore.formula.graph.graph import Graph
+from vipcore.formula.lex.hints import UnknownName
+from vipcore.formula.parse import ambiguity
+from vipcore.formula.parse.lines import Notices, located
+from vipcore.formula.parse.parsing import Compact, Declaration, parse_problem, read_declaration
+from vipcore.formula.parse.statements import Chain, Formula
+from vipcore.formula.tree import names, printing
+from vipcore.formula.tree.lowering import Lowering
+from vipcore.formula.tree.syntax import Tree
 from vipcore.wording import count
 
 

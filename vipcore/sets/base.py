@@ -10,7 +10,7 @@ from scipy.linalg import null_space
 
 from vipcore.arrays import Array, row_dot, row_norm
 from vipcore.caching import cached_property
-from vipcore.formula.function import VectorFunction
+from vipcore.formula.graph.function import VectorFunction
 from vipcore.formula.model import Constraint
 
 

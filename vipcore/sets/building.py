@@ -9,10 +9,10 @@ import numpy as np
 from vipcore import limits
 from vipcore.arrays import Array, row_norm
 from vipcore.errors import InputError
-from vipcore.formula.function import VectorFunction
-from vipcore.formula.graph import ONE, Graph
+from vipcore.formula.graph.function import VectorFunction
+from vipcore.formula.graph.graph import ONE, Graph
 from vipcore.formula.model import Constraint, Model
-from vipcore.formula.statements import located
+from vipcore.formula.parse.statements import located
 from vipcore.sets.base import FeasibleSet
 from vipcore.sets.box import Box
 from vipcore.sets.convex import ConvexSet

@@ -7,11 +7,11 @@ import numpy as np
 from vipcore import wording
 from vipcore.arrays import Array
 from vipcore.errors import InputError
-from vipcore.formula.function import VectorFunction
-from vipcore.formula.graph import Graph
+from vipcore.formula.graph.function import VectorFunction
+from vipcore.formula.graph.graph import Graph
+from vipcore.formula.graph.rounding import rounding_error
 from vipcore.formula.model import Constraint
-from vipcore.formula.rounding import rounding_error
-from vipcore.formula.statements import located
+from vipcore.formula.parse.statements import located
 from vipcore.sets.base import FeasibleSet
 
 _SAMPLES = 600

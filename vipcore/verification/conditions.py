@@ -8,8 +8,8 @@ cancel F up to that. Where rounding could hide the answer, F is evaluated to 80 
 import numpy as np
 
 from vipcore.arrays import Array, apply, row_norm
-from vipcore.formula.precise import evaluate_precisely
-from vipcore.formula.rounding import beside_pole, rounding_error
+from vipcore.formula.graph.precise import evaluate_precisely
+from vipcore.formula.graph.rounding import beside_pole, rounding_error
 from vipcore.numerics.inequality import Inequality
 from vipcore.numerics.polish import Polished, polish
 from vipcore.problem import Problem

@@ -12,8 +12,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from vipcore.arrays import Array, apply
-from vipcore.formula.function import VectorFunction
-from vipcore.formula.graph import ONE, Graph
+from vipcore.formula.graph.function import VectorFunction
+from vipcore.formula.graph.graph import ONE, Graph
 from vipcore.numerics.polish import polish
 from vipcore.problem import Problem
 from vipcore.sets.active_set import made_finite

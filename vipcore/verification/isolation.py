@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from vipcore.arrays import Array, apply, row_norm
-from vipcore.formula.rounding import beside_kink
+from vipcore.formula.graph.rounding import beside_kink
 from vipcore.problem import Problem
 from vipcore.sets.active_set import made_finite
 from vipcore.verification.solution import Solution

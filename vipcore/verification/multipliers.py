@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from vipcore.arrays import Array, apply_transposed, row_norm
-from vipcore.formula.precise import evaluate_precisely
+from vipcore.formula.graph.precise import evaluate_precisely
 from vipcore.sets.base import FeasibleSet
 from vipcore.verification.tolerances import ACCURACY, MOST_TURN
 

@@ -22,10 +22,10 @@ import numpy as np
 from scipy.optimize import nnls
 
 from vipcore.arrays import Array
-from vipcore.formula.function import VectorFunction
-from vipcore.formula.graph import Graph
-from vipcore.formula.operations import operation
-from vipcore.formula.precise import context, node_values
+from vipcore.formula.graph.function import VectorFunction
+from vipcore.formula.graph.graph import Graph
+from vipcore.formula.graph.operations import operation
+from vipcore.formula.graph.precise import context, node_values
 from vipcore.problem import Problem
 from vipcore.sets.base import FeasibleSet
 from vipcore.verification.tolerances import ACCURACY, MOST_DECADES, sizes

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from vipcore.arrays import Array, row_norm
-from vipcore.formula.rounding import beside_pole
+from vipcore.formula.graph.rounding import beside_pole
 from vipcore.numerics.polish import Polished, polish
 from vipcore.problem import Problem
 from vipcore.verification.conditions import check

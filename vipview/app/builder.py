@@ -15,7 +15,7 @@ from vipcore.errors import InputError
 from vipcore.spec import Spec
 from vipview.app import session, store
 from vipview.app.widgets import literal, stored
-from vipview.draft import Draft, assignments
+from vipview.editing.draft import Draft, assignments
 
 _TYPES = ["csv", "tsv", "txt", "mtx", "mm", "mat", "npz", "npy"]
 _SENSES = {"As written": None, "Minimise": "minimise", "Maximise": "maximise"}

@@ -15,10 +15,10 @@ from vipcore.problem import Problem
 from vipcore.settings import SEED
 from vipcore.solvers import SOLVERS
 from vipcore.solvers.base import Solver
-from vipview import watching
 from vipview.app import editor, live, session, text_options
 from vipview.app.controls import Control, Span, control_list
 from vipview.app.widgets import bound, literal
+from vipview.editing import watching
 
 _STARTING_POINTS = {watching.PUBLISHED: watching.publish, watching.WATCHING: watching.watch}
 

@@ -1,22 +1,14 @@
 """The sidebar's own widgets. Unlike Streamlit's, these sliders report while they are held."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, Literal
 
 import streamlit as st
 from streamlit.components.v2 import component
 
-from vipcore.resources import ASSETS
+from vipview import javascript
 from vipview.app import live, session
-
-_MODULES = {
-    "controls": ("parts", "scale", "../player/arrival", "requests", "row", "controls"),
-    "editing": ("parts", "gutter", "editing"),
-}
-_IMPORTS_AND_COMMENTS = re.compile(r"^import .*\n|^ *// .*\n|^ */\*\*(?s:.*?)\*/\n", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -93,15 +85,9 @@ def undo_buttons() -> None:
 def _mount(
     name: str, key: str, data: Mapping[str, Any], receive: Callable[[Any], None], **layout: Any
 ) -> None:
-    component(f"vip_{name}", js=_script(name), isolate_styles=False)(
+    component(f"vip_{name}", js=javascript.script(f"sidebar/{name}.js"), isolate_styles=False)(
         data=data,
         key=key,
         on_message_change=lambda: receive(st.session_state[key].get("message")),
         **layout,
     )
-
-
-@cache
-def _script(name: str) -> str:
-    files = (ASSETS / "sidebar" / f"{module}.js" for module in _MODULES[name])
-    return "".join(_IMPORTS_AND_COMMENTS.sub("", path.read_text("utf-8")) for path in files)

@@ -11,11 +11,11 @@ from vipcore.arrays import Array
 from vipcore.errors import InputError
 from vipcore.problem import Problem
 from vipview.app import editor, live, session, store
-from vipview.draft import LABELS, Draft
+from vipview.editing.draft import LABELS, Draft
+from vipview.editing.rewriting import Rewriter, Text, start_text
+from vipview.editing.walls import Fence
 from vipview.player.handles import NEW_WALL, Drag, Handle
-from vipview.rewriting import Rewriter, Text, start_text
 from vipview.stage import View
-from vipview.walls import Fence
 
 _SHORTENINGS = 8  # halvings of a corner's move, in search of the farthest that keeps S convex
 

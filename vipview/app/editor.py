@@ -11,10 +11,10 @@ from vipcore.errors import InputError
 from vipcore.files import example_names, example_spec
 from vipcore.options import as_typed
 from vipcore.problem import Problem
-from vipview import watching
 from vipview.app import controls, echo, live, parameters, session, store
 from vipview.app.widgets import bound, literal
-from vipview.draft import LABELS, Draft
+from vipview.editing import watching
+from vipview.editing.draft import LABELS, Draft
 
 _FORMULAS = ("F", "constraints")
 _SUPPLIED = ("variables", "define", "parameters")

@@ -10,10 +10,10 @@ from vipcore.decoding import encoding_notices
 from vipcore.errors import InputError
 from vipcore.files import read_spec, write_spec
 from vipcore.resources import ASSETS
-from vipview import links
 from vipview.app import editor, live, session
 from vipview.app.widgets import literal
-from vipview.draft import Draft
+from vipview.editing import links
+from vipview.editing.draft import Draft
 from vipview.exports import file_stem
 
 _LINK_BOX = """<div class="vip-link">

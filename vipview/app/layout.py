@@ -11,7 +11,7 @@ def aside_and_stage() -> tuple[DeltaGenerator, DeltaGenerator]:
     and while there is no player. Both go along when the viewer presses Present.
     A page has one such pair.
     """
-    # The player finds them by these names: see assets/player/room.js. The names are whole,
+    # The player finds them by these names: see assets/player/shell/room.js. The names are whole,
     # since a style that matches part of a class name is worked out anew on every rerun.
     with st.container(key="vip-host"):
         return st.container(key="vip-aside"), st.container()

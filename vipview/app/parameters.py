@@ -15,7 +15,7 @@ from vipcore.spec import read_number, read_parameter
 from vipview.app import live, session
 from vipview.app.controls import Control, Span, control_list
 from vipview.app.widgets import literal
-from vipview.draft import assignments, with_parameter
+from vipview.editing.draft import assignments, with_parameter
 
 _MOST_SLIDERS = 8
 

@@ -9,10 +9,10 @@ from cachetools import LRUCache
 
 from vipcore import limits
 from vipcore.errors import InputError
-from vipview import links, watching
 from vipview.app.widgets import literal
-from vipview.draft import Draft
-from vipview.history import History
+from vipview.editing import links, watching
+from vipview.editing.draft import Draft
+from vipview.editing.history import History
 from vipview.stage import MODE_LABELS
 
 # From this start the first run that a visitor sees has a rejected step and a growing box.

@@ -9,7 +9,7 @@ from vipcore.errors import InputError
 from vipcore.files import example_names, example_spec, read_toml
 from vipcore.resources import ASSETS
 from vipcore.spec import Spec
-from vipview.draft import Draft
+from vipview.editing.draft import Draft
 from vipview.lessons.entries import checked, one_of, within
 from vipview.stage import MODE_LABELS
 

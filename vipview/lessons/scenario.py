@@ -12,7 +12,7 @@ from vipcore.merits import MERITS
 from vipcore.merits.tunneling import Modification
 from vipcore.solvers import solver_class
 from vipcore.spec import Spec, read_number, read_numbers
-from vipview.draft import Draft
+from vipview.editing.draft import Draft
 from vipview.lessons.entries import checked, one_of, within
 from vipview.stage import MODE_LABELS
 

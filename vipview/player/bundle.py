@@ -1,6 +1,5 @@
 """The player's script and styles, and the data that the script expects."""
 
-import re
 from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
@@ -9,6 +8,7 @@ from typing import Any
 
 from vipcore.errors import InputError
 from vipcore.resources import ASSETS
+from vipview import javascript
 from vipview.stage import Panel
 from vipview.theme import palette
 
@@ -16,24 +16,17 @@ MAX_PANELS = 4
 # Resolved, because an installer may leave a symbolic link here, and Streamlit serves no link that
 # leads out of its folder.
 PLOTLY_SCRIPT = Path(str(files("plotly")), "package_data", "plotly.min.js").resolve()
-_FOLDER = ASSETS / "player"
-_IMPORT = re.compile(r'^import \{[^}]*\} from "\./[\w-]+\.js";\n', re.MULTILINE)
 
 
-def _sources(pattern: str) -> list[str]:
-    return [path.read_text(encoding="utf-8") for path in sorted(_FOLDER.glob(pattern))]
-
-
-@cache
 def script() -> str:
-    """All the modules as one. They share a scope, so their top-level names must differ."""
-    return "\n".join(_IMPORT.sub("", module) for module in _sources("*.js"))
+    return javascript.script("player/shell/main.js")
 
 
 @cache
 def styles() -> str:
-    """All the style sheets as one."""
-    return "\n".join(_sources("*.css"))
+    """All the style sheets as one. Their names set the order, whichever folder they are in."""
+    sheets = sorted((ASSETS / "player").rglob("*.css"), key=lambda path: path.name)
+    return "\n".join(path.read_text(encoding="utf-8") for path in sheets)
 
 
 def player_data(panels: Panel | Sequence[Panel], **options: Any) -> dict[str, Any]:

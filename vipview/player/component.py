@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import plotly
 
+from vipview import javascript
 from vipview.player import delivery
 from vipview.player.bundle import PLOTLY_SCRIPT, player_data
 from vipview.player.handles import Drag, Handle
@@ -153,4 +154,4 @@ def _component() -> Any:
     from streamlit.components.v2 import component
 
     # Plotly puts its styles in the document's head, where a shadow root would not see them.
-    return component("vip_player", js=delivery.loader(), isolate_styles=False)
+    return component("vip_player", js=javascript.script("loader/loader.js"), isolate_styles=False)

@@ -2,7 +2,6 @@
 
 import atexit
 import json
-import re
 import shutil
 import tempfile
 import threading
@@ -11,21 +10,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from vipcore.resources import ASSETS
 from vipview.player.bundle import script, styles
 from vipview.stage.panel import digest
 from vipview.theme import palette
 
 _ARRAY_START = '"base64":"'  # inside a JSON string its quotes would be escaped
 _LONG = 1000  # characters
-_COMMENTS = re.compile(r"^ *// .*\n|^ */\*\*(?s:.*?)\*/\n", re.MULTILINE)
 _WRITING = threading.Lock()
-
-
-@cache
-def loader() -> str:
-    """The component's own script, which fetches the file of `player_file`."""
-    return _COMMENTS.sub("", (ASSETS / "loader" / "loader.js").read_text(encoding="utf-8"))
 
 
 def player_file() -> Path:

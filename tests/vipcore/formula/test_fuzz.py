@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from vipcore import InputError, Problem, typeset
 from vipcore.files import read_spec, write_spec
 from vipcore.spec import Spec, parameter_text, read_parameter
-from vipview.draft import Draft
+from vipview.editing.draft import Draft
 
 PARAMETERS = {"M": [[2, 1], [1, 2]], "A": [1, 1], "c": [1, "1/3"], "n": 2}
 SEEDS = [

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from vipcore import InputError, Problem
-from vipcore.formula.printing import latex, text
+from vipcore.formula.tree.printing import latex, text
 
 POINTS = np.array([[0.7, 1.3], [1.9, 0.4]])
 x, y = POINTS.T

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from vipcore import InputError, Problem, typeset
-from vipcore.formula.function import VectorFunction
+from vipcore.formula.graph.function import VectorFunction
 from vipcore.formula.model import Model, read_formula
-from vipcore.formula.printing import text
+from vipcore.formula.tree.printing import text
 from vipcore.spec import Spec
 
 M = {"M": [[2, 1], [1, 2]], "q": [-5, -6]}

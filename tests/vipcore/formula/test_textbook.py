@@ -8,7 +8,7 @@ import pytest
 from numpy import abs, exp, log, sqrt
 from numpy.linalg import norm
 
-from vipcore.formula.function import VectorFunction
+from vipcore.formula.graph.function import VectorFunction
 from vipcore.formula.model import Model
 from vipcore.spec import Spec
 

@@ -15,7 +15,7 @@ from vipcore.solvers.auto.pivoting import Pivoting
 from vipcore.solvers.auto.roots import RootsFound
 from vipcore.solvers.base import Stop
 from vipcore.verification.verify import is_solution
-from vipview.draft import Draft
+from vipview.editing.draft import Draft
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

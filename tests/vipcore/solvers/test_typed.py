@@ -12,8 +12,8 @@ from vipcore.files import write_spec
 from vipcore.settings import choose
 from vipcore.solvers import Typed
 from vipcore.solvers.typed.library import shipped_rules
-from vipview import links
-from vipview.draft import Draft
+from vipview.editing import links
+from vipview.editing.draft import Draft
 from vipview.scenes import scene_of
 
 EXTRAGRADIENT = "y = P(x - t F(x))\nx = P(x - t F(y))"

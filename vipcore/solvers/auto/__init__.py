@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from vipcore.exact.linear import Constraints, Form, piecewise_forms
 from vipcore.options import Slider, option
 from vipcore.problem import Problem
 from vipcore.solvers import symbols
@@ -16,7 +17,6 @@ from vipcore.solvers.auto.roots import isolate
 from vipcore.solvers.auto.verdict import unproved
 from vipcore.solvers.base import Outcome, Run, Solver, Step, Steps, Stop
 from vipcore.solvers.interval import Interval
-from vipcore.solvers.interval.linear import Constraints, Form, piecewise_forms
 from vipcore.solvers.interval.records import MOST_SOLUTIONS, Findings, Reason
 from vipcore.solvers.loop import Loop
 from vipcore.solvers.multistart import Multistart

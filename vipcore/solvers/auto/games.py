@@ -12,11 +12,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vipcore.arrays import Array
-from vipcore.numerics.vertices import Vertices, vertices
+from vipcore.exact.linear import CONSTANT, Constraints, Form
+from vipcore.exact.tableau import whole_numbers
+from vipcore.exact.vertices import Vertices, vertices
 from vipcore.solvers.auto.exact import proved_solutions
 from vipcore.solvers.base import Outcome, Run, Step, Stop
-from vipcore.solvers.interval.linear import CONSTANT, Constraints, Form
-from vipcore.solvers.interval.tableau import whole_numbers
 from vipcore.solvers.multistart.collector import list_in_order
 from vipcore.wording import count
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from vipcore.arrays import Array
+from vipcore.exact.linear import Form
+from vipcore.exact.tableau import whole_numbers
 from vipcore.numerics.inequality import Linearisation
 from vipcore.numerics.subproblem import by_pivoting
 from vipcore.problem import Problem
 from vipcore.sets.sampling import sample
 from vipcore.solvers.base import Run, Step
-from vipcore.solvers.interval.linear import Form
-from vipcore.solvers.interval.tableau import whole_numbers
 from vipcore.solvers.multistart.starts import reaches_beyond_window, widened
 
 _WIDENINGS = (10.0, 1e4)  # an unbounded S is cut off at the window, widened by these factors

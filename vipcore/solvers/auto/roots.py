@@ -7,12 +7,12 @@ from fractions import Fraction
 import numpy as np
 
 from vipcore.arrays import Array
-from vipcore.formula.graph import Graph
-from vipcore.numerics import polynomials
-from vipcore.numerics.polynomials import Polynomial, TooLarge, product, sign_at
+from vipcore.exact import polynomials
+from vipcore.exact.linear import Constraints
+from vipcore.exact.polynomials import Polynomial, TooLarge, product, sign_at
+from vipcore.formula.graph.graph import Graph
 from vipcore.solvers.auto.exact import proved_solutions
 from vipcore.solvers.base import Outcome, Run, Step, Stop
-from vipcore.solvers.interval.linear import Constraints
 from vipcore.solvers.multistart.collector import list_in_order
 from vipcore.wording import count
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from vipcore.exact.linear import Constraints, piecewise_forms
 from vipcore.merits.base import Merit
 from vipcore.options import Slider, option
 from vipcore.problem import Problem
@@ -11,7 +12,6 @@ from vipcore.solvers.base import Outcome, Run, Solver, Steps, Stop
 from vipcore.solvers.interval.boxes import BoxSearch
 from vipcore.solvers.interval.curved import obstacle
 from vipcore.solvers.interval.faces import FaceSearch
-from vipcore.solvers.interval.linear import Constraints, piecewise_forms
 from vipcore.solvers.interval.records import Findings
 from vipcore.solvers.interval.system import System
 from vipcore.solvers.interval.verdict import outcome

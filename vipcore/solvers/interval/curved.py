@@ -9,15 +9,15 @@ from fractions import Fraction
 import numpy as np
 
 from vipcore.arrays import Array
-from vipcore.formula.function import VectorFunction
-from vipcore.formula.graph import Graph
-from vipcore.formula.intervals import enclose
+from vipcore.exact.linear import Constraints, Row
+from vipcore.exact.tableau import whole_numbers
+from vipcore.exact.values import Surd, exact_values
+from vipcore.formula.graph.function import VectorFunction
+from vipcore.formula.graph.graph import Graph
+from vipcore.formula.graph.intervals import enclose
 from vipcore.formula.model import Constraint
 from vipcore.problem import Problem
 from vipcore.sets.sampling import sample
-from vipcore.solvers.interval.exact import Surd, exact_values
-from vipcore.solvers.interval.linear import Constraints, Row
-from vipcore.solvers.interval.tableau import whole_numbers
 
 
 def obstacle(problem: Problem) -> str | None:

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from vipcore.arrays import Array
-from vipcore.solvers.interval.exact import Surd, exact_values, simplest_point
+from vipcore.exact.values import Surd, exact_values, simplest_point
 from vipcore.solvers.interval.system import FREE, LOWER, System
 
 

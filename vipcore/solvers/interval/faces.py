@@ -13,9 +13,10 @@ from fractions import Fraction
 import numpy as np
 
 from vipcore.arrays import Array
-from vipcore.formula.interval_arithmetic import around
+from vipcore.exact.linear import Constraints, Form, Row, axis_of, dense, opposite
+from vipcore.exact.tableau import Tableau, whole_numbers
+from vipcore.formula.graph.interval_arithmetic import around
 from vipcore.solvers.base import Run
-from vipcore.solvers.interval.linear import Constraints, Form, Row, axis_of, dense, opposite
 from vipcore.solvers.interval.pieces import Piece, SolutionSet
 from vipcore.solvers.interval.records import (
     TESTS,
@@ -26,7 +27,6 @@ from vipcore.solvers.interval.records import (
     Test,
     stop_if_too_many,
 )
-from vipcore.solvers.interval.tableau import Tableau, whole_numbers
 
 _ROUND = 16  # cases that are branched in a round
 _MOST_DRAWN = 32  # of the cases that wait

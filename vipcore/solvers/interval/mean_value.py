@@ -6,8 +6,8 @@ Every bound carries a term for its own rounding. A NaN, from ∞ - ∞ or 0 · �
 import numpy as np
 
 from vipcore.arrays import Array
-from vipcore.formula.interval_arithmetic import EPSILON, TINY
-from vipcore.formula.intervals import enclose
+from vipcore.formula.graph.interval_arithmetic import EPSILON, TINY
+from vipcore.formula.graph.intervals import enclose
 from vipcore.solvers.interval.system import FREE, LOWER, UPPER, Boxes, System
 
 

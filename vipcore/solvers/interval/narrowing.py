@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from vipcore.arrays import Array
-from vipcore.formula.interval_arithmetic import TINY
-from vipcore.formula.intervals import Enclosure, enclose, strict_signs
+from vipcore.formula.graph.interval_arithmetic import TINY
+from vipcore.formula.graph.intervals import Enclosure, enclose, strict_signs
 from vipcore.solvers.interval.mean_value import (
     MeanValueForm,
     product,

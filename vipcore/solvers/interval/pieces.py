@@ -8,10 +8,10 @@ from itertools import product
 import numpy as np
 
 from vipcore.arrays import Array
-from vipcore.formula.interval_arithmetic import around
+from vipcore.exact.tableau import Point, Tableau
+from vipcore.formula.graph.interval_arithmetic import around
 from vipcore.solvers.base import Run
 from vipcore.solvers.interval.records import Reason, Region, confirmed, sampled
-from vipcore.solvers.interval.tableau import Point, Tableau
 from vipcore.verification.verify import is_solution
 
 _ALONG = 25  # points on a segment of solutions

@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 
 from vipcore.arrays import Array
-from vipcore.formula.interval_arithmetic import TINY
-from vipcore.formula.intervals import enclose
+from vipcore.formula.graph.interval_arithmetic import TINY
+from vipcore.formula.graph.intervals import enclose
 from vipcore.solvers.base import Run
 from vipcore.solvers.interval.degenerate import decide_exactly
 from vipcore.solvers.interval.mean_value import MeanValueForm

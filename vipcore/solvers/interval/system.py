@@ -11,15 +11,15 @@ from fractions import Fraction
 import numpy as np
 
 from vipcore.arrays import Array
-from vipcore.formula.derivatives import differentiate
-from vipcore.formula.function import VectorFunction
-from vipcore.formula.graph import ONE, ZERO, Graph
-from vipcore.formula.interval_arithmetic import around
-from vipcore.formula.intervals import Enclosure, enclose
+from vipcore.exact.linear import Constraints, Row, axis_of
+from vipcore.exact.tableau import rank
+from vipcore.formula.graph.derivatives import differentiate
+from vipcore.formula.graph.function import VectorFunction
+from vipcore.formula.graph.graph import ONE, ZERO, Graph
+from vipcore.formula.graph.interval_arithmetic import around
+from vipcore.formula.graph.intervals import Enclosure, enclose
 from vipcore.problem import Problem
 from vipcore.solvers.interval.curved import tangent_rows
-from vipcore.solvers.interval.linear import Constraints, Row, axis_of
-from vipcore.solvers.interval.tableau import rank
 
 LOWER, UPPER, FREE = np.uint8(1), np.uint8(2), np.uint8(4)
 

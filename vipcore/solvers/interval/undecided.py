@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from vipcore.arrays import Array
-from vipcore.formula.intervals import enclose
+from vipcore.formula.graph.intervals import enclose
 from vipcore.numerics.scaled_system import ScaledSystem
 from vipcore.problem import Problem
 from vipcore.solvers.base import Run

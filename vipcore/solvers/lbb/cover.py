@@ -3,7 +3,7 @@
 import numpy as np
 
 from vipcore.arrays import Array, row_dot, row_norm
-from vipcore.formula.intervals import enclose
+from vipcore.formula.graph.intervals import enclose
 from vipcore.problem import Problem
 
 # Shares of the first rectangle that allow for the error of a computed projection or extent.

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from vipcore.arrays import Array, row_norm
-from vipcore.formula.intervals import Enclosure, enclose
+from vipcore.formula.graph.intervals import Enclosure, enclose
 from vipcore.sets.sampling import sample
 from vipcore.solvers.base import Run
 from vipcore.solvers.lbb.cover import Cover

@@ -3,8 +3,8 @@
 import numpy as np
 
 from vipcore.arrays import Array, clamped
-from vipcore.formula.intervals import enclose
-from vipcore.formula.rounding import beside_pole
+from vipcore.formula.graph.intervals import enclose
+from vipcore.formula.graph.rounding import beside_pole
 from vipcore.problem import Problem
 
 _NEAR = 1e-5  # of the window

@@ -8,7 +8,7 @@ import numpy as np
 
 from vipcore.arrays import Array
 from vipcore.errors import InputError
-from vipcore.formula.spelling import canonical_name
+from vipcore.formula.lex.spelling import canonical_name
 from vipcore.merits.base import Merit
 from vipcore.options import Option, Slider, option
 from vipcore.problem import Problem

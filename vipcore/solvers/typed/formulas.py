@@ -13,8 +13,8 @@ import numpy as np
 
 from vipcore.arrays import Array, BatchFunction
 from vipcore.errors import InputError
-from vipcore.formula.operations import operation
-from vipcore.formula.syntax import Tree, branch
+from vipcore.formula.graph.operations import operation
+from vipcore.formula.tree.syntax import Tree, branch
 
 Shape = Literal["number", "vector", "transposed vector"]
 _CONSTANTS = {"pi": np.pi, "e": np.e, "inf": np.inf}

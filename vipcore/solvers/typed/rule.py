@@ -10,10 +10,10 @@ import numpy as np
 
 from vipcore import limits
 from vipcore.errors import InputError
-from vipcore.formula.lines import located, parse_formula
-from vipcore.formula.names import read_name
-from vipcore.formula.spelling import without_comment
-from vipcore.formula.syntax import Tree
+from vipcore.formula.lex.spelling import without_comment
+from vipcore.formula.parse.lines import located, parse_formula
+from vipcore.formula.tree.names import read_name
+from vipcore.formula.tree.syntax import Tree
 from vipcore.solvers.typed.formulas import Formula, Shape, State, compiled
 
 GIVEN: dict[str, Shape] = {"x": "vector", "x0": "vector", "k": "number", "L": "number"}

@@ -2,7 +2,7 @@
 
 import re
 
-from vipcore.formula.spelling import GREEK
+from vipcore.formula.lex.spelling import GREEK
 from vipcore.solvers.loop import Loop
 from vipcore.solvers.symbols import MERIT, PROBLEM, SEEKS_ONE
 from vipcore.solvers.typed.rule import Assignment, Rule

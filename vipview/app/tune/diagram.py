@@ -19,7 +19,7 @@ from vipview.app import jobs, parameters, session, store
 from vipview.app.tune import pins
 from vipview.app.widgets import literal, stored
 from vipview.charts.diagrams import diagram_figure
-from vipview.draft import Draft, with_parameter
+from vipview.editing.draft import Draft, with_parameter
 
 _SLOT, _EXAMPLE = "tune.diagram", "fold"
 _LONGEST, _REDRAW = 90.0, 1.0  # seconds

@@ -15,7 +15,7 @@ from vipcore.settings import Settings
 from vipcore.verification.verify import Solution
 from vipview.app.tune import pins
 from vipview.app.widgets import literal, stored
-from vipview.watching import can_run
+from vipview.editing.watching import can_run
 
 MOST_VALUES, MOST_SEEDS = 12, 30
 _NONE = "none"

@@ -1,0 +1,1 @@
+"""Arithmetic without rounding: tableaux, affine forms, vertices and polynomials."""

@@ -1,0 +1,1 @@
+"""Vectors, matrices, sums and families, written out entry by entry."""

@@ -1,0 +1,1 @@
+"""The scalar expression graph, and its values, derivatives and intervals."""

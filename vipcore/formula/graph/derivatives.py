@@ -1,0 +1,79 @@
+"""Exact partial derivatives, added to the graph as further nodes."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from vipcore.formula.graph.graph import ONE, Graph, times
+from vipcore.formula.graph.operations import operation
+
+# A coefficient stays beside its node until a sum needs it, which halves the nodes made.
+_Term = tuple[Fraction, int]
+
+
+def differentiate(graph: Graph, outputs: Sequence[int], variables: Sequence[int]) -> list[int]:
+    """∂outputs/∂variables, row by row. At a kink it is one of the one-sided derivatives."""
+    rows: dict[int, dict[int, _Term]] = {}
+    wanted = set(variables)
+    for node in graph.ancestors(outputs):
+        op, args, data = graph.nodes[node]
+        if op == "var":
+            rows[node] = {data: (ONE, graph.one)} if data in wanted else {}
+            continue
+        if op == "sum" and graph.degree[node] <= 1 and (row := _affine_row(graph, node, rows)):
+            rows[node] = row
+            continue
+        terms: dict[int, list[_Term]] = {}
+        for place, arg in enumerate(args):
+            if not rows[arg]:
+                continue
+            is_sum = op == "sum"
+            a, outer = (
+                (data[1][place], graph.one)
+                if is_sum
+                else graph.factored(_partial(graph, node, place))
+            )
+            for variable, (b, inner) in rows[arg].items():
+                terms.setdefault(variable, []).append(
+                    (times(a, b), graph.bare_product(outer, inner))
+                )
+        rows[node] = {
+            variable: graph.factored(graph.sum(parts)) if len(parts) > 1 else parts[0]
+            for variable, parts in terms.items()
+        }
+    absent = (ONE, graph.zero)
+    return [graph.scaled(*rows[output].get(v, absent)) for output in outputs for v in variables]
+
+
+def _affine_row(
+    graph: Graph, node: int, rows: dict[int, dict[int, _Term]]
+) -> dict[int, _Term] | None:
+    """The slopes of a long sum of sums with rational slopes, such as a row of A^T (A x - b).
+
+    They are added as whole numbers over one denominator, which is many times faster than adding
+    fractions. For any other sum it returns None.
+    """
+    _, args, (_, coefficients) = graph.nodes[node]
+    if sum(len(rows[arg]) for arg in args) < 4 * len(args) + 100:
+        return None
+    if any(inner != graph.one for arg in args for _, inner in rows[arg].values()):
+        return None
+    terms: dict[int, list[tuple[int, int]]] = {}
+    for coefficient, arg in zip(coefficients, args, strict=True):
+        top, bottom = coefficient.as_integer_ratio()
+        for variable, (slope, _) in rows[arg].items():
+            a, b = slope.as_integer_ratio()
+            terms.setdefault(variable, []).append((top * a, bottom * b))
+    row = {}
+    for variable, parts in terms.items():
+        common = math.lcm(*{bottom for _, bottom in parts})
+        total = Fraction(sum(top * (common // bottom) for top, bottom in parts), common)
+        row[variable] = graph.factored(graph.number(total))
+    return row
+
+
+def _partial(graph: Graph, node: int, place: int) -> int:
+    """The derivative of a node with respect to its argument number `place`."""
+    op, args, data = graph.nodes[node]
+    constants = () if data is None else (data,)
+    return operation(op).partials[place](graph, node, *args, *constants)

@@ -1,0 +1,1 @@
+"""Typed or pasted characters, turned into tokens in one spelling."""

@@ -1,0 +1,1 @@
+"""Python functions and SymPy expressions, turned into formula text."""

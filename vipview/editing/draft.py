@@ -1,0 +1,187 @@
+"""Everything a visitor has typed and chosen, whether or not it makes sense yet."""
+
+import copy
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any
+
+from vipcore.errors import InputError
+from vipcore.files import example_spec
+from vipcore.formula.model import Model
+from vipcore.formula.parse.lines import located
+from vipcore.formula.tree.names import natural_order
+from vipcore.problem import Problem
+from vipcore.settings import Settings, choose, default_solver, saved_options
+from vipcore.solvers import DEFAULT_SOLVER, SOLVERS, solver_class
+from vipcore.spec import Parameter, Spec, parameter_text
+
+FIELDS = ("F", "constraints", "variables", "define", "parameters", "start", "window")
+LABELS = ("name", "description", "source")
+_MOVABLE = {"start", "parameters"}  # an example is still itself when these are dragged or slid
+
+
+@dataclass
+class Draft:
+    """The text of each field, the solver with its options, and the pages' own choices."""
+
+    text: dict[str, str] = field(default_factory=lambda: dict.fromkeys(FIELDS + LABELS, ""))
+    solver: str = DEFAULT_SOLVER
+    seed: Any = 0
+    options: dict[str, dict[str, Any]] = field(default_factory=dict)  # by solver, merit included
+    example: str = ""  # the example that the text came from
+    pages: dict[str, dict[str, Any]] = field(default_factory=dict)  # each page's own choices
+    # By solver, the options for watching as last fitted: {"to": which problem, "values": them}.
+    fitted: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    @classmethod
+    def of_example(cls, name: str, run: Mapping[str, Any] | None = None) -> "Draft":
+        """An example, with settings given as the keywords of `solve` over its saved ones."""
+        draft = _example(name).copy()
+        draft.adopt(run or {})
+        return draft
+
+    @classmethod
+    def of_spec(cls, spec: Spec, solver: str | None = None) -> "Draft":
+        """A file's keys as text, with the settings in its [run] table."""
+        windows = (f"{name} = {_numbers(ends)}" for name, ends in spec.window.items())
+        text = {key: "\n".join(getattr(spec, key)) for key in ("F", "constraints", "define")}
+        text |= {key: getattr(spec, key) for key in LABELS}
+        text["variables"] = "" if _can_be_inferred(spec) else ", ".join(spec.variables)
+        text["parameters"] = parameters_text(spec.parameters)
+        text["start"], text["window"] = _numbers(spec.start), "\n".join(windows)
+        chosen = {key.lower(): value for key, value in spec.run.items()}
+        name = chosen.get("solver", solver or default_solver(chosen))
+        draft = cls(text, solver_class(name).name, chosen.get("seed", 0))
+        for name in SOLVERS:
+            saved = saved_options(spec.run, name)
+            seed = saved.pop("seed", draft.seed)
+            draft.seed = seed if name == draft.solver else draft.seed
+            draft.options |= {name: saved} if saved else {}
+        return draft
+
+    def adopt(self, run: Mapping[str, Any], *, alone: bool = False) -> None:
+        """Takes on the keywords of `solve`; `alone` drops that solver's other options."""
+        run = dict(run)
+        self.solver, self.seed = run.pop("solver", self.solver), run.pop("seed", self.seed)
+        self.options[self.solver] = ({} if alone else self.solver_options) | run
+        if alone:
+            self.fitted.pop(self.solver, None)
+
+    @property
+    def is_own(self) -> bool:
+        """Whether it holds formulas that no example supplies."""
+        if not self.example:
+            return any(self.text.values())
+        original = _example(self.example).text
+        return any(self.text[key] != original[key] for key in original.keys() - _MOVABLE)
+
+    @property
+    def solver_options(self) -> dict[str, Any]:
+        """The options that are set for the chosen solver. Changing them changes the draft."""
+        return self.options.setdefault(self.solver, {})
+
+    def page(self, name: str) -> dict[str, Any]:
+        """A page's choices. They travel in links, so they are JSON and may be anything."""
+        return self.pages.setdefault(name, {})
+
+    def copy(self) -> "Draft":
+        """A draft that shares nothing with this one."""
+        return copy.deepcopy(self)
+
+    def spec(self) -> Spec:
+        """The problem alone, without the settings of a run."""
+        tables = {key: assignments(self.text[key], key) for key in ("parameters", "window")}
+        given: dict[str, Any] = {**self.text, **tables}
+        return Spec(**given)
+
+    def settings(self, problem: Problem, solver: str | None = None) -> Settings:
+        """The checked settings of the chosen solver, or of another, on this problem."""
+        solver = solver or self.solver
+        return choose(
+            problem, {**self.options.get(solver, {}), "solver": solver, "seed": self.seed}
+        )
+
+    def run_table(self, problem: Problem) -> dict[str, Any]:
+        """The [run] table of a saved file: this run, and other solvers' options where they hold."""
+        table = self.settings(problem).as_table()
+        for name in sorted(self.options.keys() - {self.solver}):
+            try:
+                whole = self.settings(problem, name).as_table()
+            except InputError:
+                continue
+            if own := {key: whole[key] for key in self.options[name] if key in whole}:
+                table[name] = own
+        return table
+
+
+@cache
+def _example(name: str) -> Draft:
+    return replace(Draft.of_spec(example_spec(name)), example=name)
+
+
+def parameters_text(parameters: Mapping[str, Parameter]) -> str:
+    """The parameters as they are typed, a line each."""
+    return "\n".join(f"{name} = {parameter_text(value)}" for name, value in parameters.items())
+
+
+def with_parameter(text: str, name: str, value: float) -> str:
+    """The text of the parameters with one number set, and all else as it was typed."""
+    pattern = rf"((?:^|[,;])[ \t]*{re.escape(name)}[ \t]*(?:=| in |∈)[ \t]*)[^,;#\n]*[^\s,;#]"
+    number = _numbers([float(f"{value:.12g}")])
+    lines = text.split("\n")
+    for place, line in enumerate(lines):
+        written, mark, comment = line.partition("#")
+        if found := re.search(pattern, written):
+            lines[place] = (
+                written[: found.end(1)] + number + written[found.end() :] + mark + comment
+            )
+            return "\n".join(lines)
+    return f"{text.rstrip()}\n{name} = {number}".lstrip()
+
+
+def _numbers(values: Any) -> str:
+    return ", ".join(repr(float(value)).removesuffix(".0") for value in values)
+
+
+def assignments(text: str, section: str) -> dict[str, str]:
+    """Lines 'name = value'; several may share a line, and a matrix may take several."""
+    table: dict[str, str] = {}
+    for number, line in _whole_lines(text):
+        with located(section, number):
+            for piece in re.split(r"[,;](?=\s{0,9}[^\W\d]\w{0,60}\s{0,9}=)", line):
+                if not piece.strip():
+                    continue
+                name, *value = re.split(r"=| in |∈", piece, maxsplit=1)
+                if not value:
+                    raise InputError("Write name = value.")
+                if name.strip() in table:
+                    raise InputError(f"'{name.strip()[:60]}' is given twice.")
+                table[name.strip()] = value[0].strip(" ,;")
+    return table
+
+
+def _whole_lines(text: str) -> list[tuple[int, str]]:
+    """The numbered lines without comments. One that leaves a bracket open takes in the next."""
+    lines: list[tuple[int, list[str]]] = []
+    depth = 0
+    for number, line in enumerate(text.splitlines(), 1):
+        line = line.partition("#")[0]
+        if depth <= 0 or "=" in line:
+            lines.append((number, []))
+            depth = 0
+        lines[-1][1].append(line)
+        depth += len(re.findall(r"[(\[]|\\begin", line)) - len(re.findall(r"[)\]]|\\end", line))
+    return [(number, "\n".join(parts)) for number, parts in lines]
+
+
+def _can_be_inferred(spec: Spec) -> bool:
+    """Whether the list of variables says nothing new. Left blank, it never blocks a new F."""
+    if list(spec.variables) != sorted(spec.variables, key=natural_order) or len(spec.define) > 50:
+        return False
+    try:
+        model = Model(spec.F, spec.constraints, spec.define, (), spec.parameters)
+    except InputError:
+        return False
+    return model.variables == spec.variables and not model.notices
