@@ -68,6 +68,7 @@ class Frame:
     inside: str = ""  # if this frame has a scene of its own, the label of the button that opens it
     lines: tuple[str, ...] = ()  # the keys of the loop's lines that this step ran
     action: Array | None = None  # (k, n) points that "follow" keeps in view; None for everything
+    x: Array | None = None  # the run's current point, or its best one, once this frame has played
 
 
 @dataclass

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from vipcore.analysis.diagnosis import diagnose
 from vipcore.result import Result
 from vipview.app import store
 from vipview.app.tune import pins
 from vipview.app.widgets import literal
+from vipview.scenes import diagnoses_of
 
 
 def show(
@@ -28,7 +28,7 @@ def show(
         ("diagnosis", store.run_key(result), store.run_key(survey)),
         lambda: [
             (each, pins.Pin.of(*each.remedied(result)))
-            for each in diagnose(result, survey.solutions)
+            for each in diagnoses_of(result, survey.solutions)
         ],
     )
     for place, (diagnosis, remedy) in enumerate(found):

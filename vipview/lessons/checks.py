@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from vipcore.spec import read_numbers
 from vipcore.wording import point
 from vipview.lessons.entries import checked, one_of
 from vipview.lessons.staging import Staged, point_in
+from vipview.scenes.methods import METHODS, method_of
 
 _WORDS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
 _NUMBER = re.compile(
@@ -93,10 +95,15 @@ def _is_equal(value: Any, claim: str | bool | tuple[float, ...]) -> bool:
 
 
 def _recorded(staged: Staged, check: Check, name: str, later: int = 0) -> Any:
+    measures: dict[str, Any] = {"x": attrgetter("x"), **method_of(staged.result).measures}
     try:
-        return getattr(staged.result.steps[check.step + later], name)
-    except (IndexError, AttributeError):
+        return measures[name](staged.result.steps[check.step + later])
+    except (IndexError, KeyError, AttributeError):
         raise InputError(f"The run records no '{check.measure}' at step {check.step}.") from None
+
+
+def _of_a_step(staged: Staged, check: Check) -> Any:
+    return _recorded(staged, check, check.measure)
 
 
 def _place(staged: Staged, check: Check) -> Array:
@@ -136,14 +143,8 @@ MEASURES: dict[str, Callable[[Staged, Check], Any]] = {
     "proved": lambda s, _: s.result.complete,
     "steps": lambda s, _: len(s.result.steps) - 1,
     "evaluations": lambda s, _: s.result.evaluations,
-    "x": lambda s, c: _recorded(s, c, "x"),
-    "rule": lambda s, c: _recorded(s, c, "rule"),
-    "volume": lambda s, c: 100 * _recorded(s, c, "volume"),
-    "residual": lambda s, c: _recorded(s, c, "residual"),
-    "radius": lambda s, c: _recorded(s, c, "radius"),
-    "members": lambda s, c: len(_recorded(s, c, "members")),
-    "children": lambda s, c: _recorded(s, c, "children"),
-    "ineffective": lambda s, c: _recorded(s, c, "ineffective"),
+    "x": _of_a_step,
+    **{name: _of_a_step for method in METHODS.values() for name in method.measures},
     "growth": _growth,
     "F": lambda s, c: s.problem.evaluate(_place(s, c)),
     "push": lambda s, c: -s.problem.evaluate(_place(s, c)),

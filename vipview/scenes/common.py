@@ -181,6 +181,15 @@ def bounds_around(problem: Problem, points: Array) -> tuple[Array, Array] | None
     return low - below * widths, high + above * widths
 
 
+def _fill_in_points(result: Result, frames: Sequence[Frame]) -> None:
+    """A search has no one point, so a frame without `x` takes the latest solution, if any."""
+    found = list(zip(frames_of_discovery(result, frames), result.solutions, strict=True))
+    for k, frame in enumerate(frames):
+        if frame.x is None:
+            so_far = [solution.x for first, solution in found if first <= k]
+            frame.x = so_far[-1] if so_far else result.problem.start
+
+
 def run_scene(
     result: Result,
     marks: Sequence[Marks | Layer | None],
@@ -193,6 +202,7 @@ def run_scene(
 
     The last frame lights the loop's line with the key "stop". `settings` are fields of `Scene`.
     """
+    _fill_in_points(result, frames)
     if frames:
         frames[-1].text += " " + result.outcome.sentence.replace("$", "\\$")
         by_its_rule = result.outcome.stop not in (Stop.TIME, Stop.CANCELLED)

@@ -69,6 +69,7 @@ def story(
                 modifications=len(now.modifications),
                 lines=now.lines,
                 action=np.vstack(action) if k else None,
+                x=now.x,
             )
         )
     centre = Layer("centre of S", "points", "centre", generations[0].centre[None], 0, 0)

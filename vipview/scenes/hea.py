@@ -61,6 +61,7 @@ def scene(result: Result) -> Scene:
             inside="Step through this generation" if step.brood else "",
             lines=step.lines,
             action=_action(step, before),
+            x=step.x,
         )
         for step, before in zip(steps, earlier, strict=True)
     ]

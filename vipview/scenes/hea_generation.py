@@ -37,6 +37,7 @@ def scene(result: Result, frame: int) -> Scene:
             event="kept" if child in brood.changes else "",
             modifications=len(step.modifications),
             lines=step.lines,
+            x=step.x,
         )
         for child in shown
     ]

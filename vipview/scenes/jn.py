@@ -28,7 +28,9 @@ def scene(result: Result) -> Scene:
             target.add([step.target], k)
             title, text = "Newton step", _narration(step, step.target, steps[k - 1].residual)
             action = np.array([step.origin, step.target])
-        frames.append(Frame(title, text, step.evaluations, lines=step.lines, action=action))
+        frames.append(
+            Frame(title, text, step.evaluations, lines=step.lines, action=action, x=step.x)
+        )
     if result.outcome.stop is Stop.NO_STEP:
         frames[-1].lines += ("linearise", "solve") * (not frames[-1].lines)
     residuals = [step.residual for step in steps]

@@ -35,6 +35,7 @@ def scene(result: Result) -> Scene:
             narrator.event(stretch),
             lines=tuple(dict.fromkeys(line for step in stretch.steps for line in step.lines)),
             action=_action(stretch),
+            x=stretch.last.x,
         )
         for stretch in stretches
     ]

@@ -33,7 +33,9 @@ def scene(result: Result) -> Scene:
         event = "x leaves S" if outside and not was_outside else ""
         ends = [x for x in (step.origin, step.x, step.rejected) if x is not None]
         action = np.array(ends + [step.nearest] * outside) if k else None
-        frames.append(Frame(title, text, step.evaluations, event, lines=step.lines, action=action))
+        frames.append(
+            Frame(title, text, step.evaluations, event, lines=step.lines, action=action, x=step.x)
+        )
         was_outside = outside
     if result.outcome.stop is Stop.STATIONARY and not result.solutions:
         stall.add([steps[-1].x], len(steps) - 1)

@@ -55,12 +55,19 @@ def scene(
         reached.append(action)
         title = "A step" if k else "The start"
         frames.append(
-            Frame(title, narrate(before, step), step.evaluations, lines=step.lines, action=action)
+            Frame(
+                title,
+                narrate(before, step),
+                step.evaluations,
+                lines=step.lines,
+                action=action,
+                x=step.x,
+            )
         )
     if skipped := len(result.steps) - len(steps):
         steps.append(last := result.steps[-1])
         text = f"{count(skipped, 'step')} later, the point is {point(last.x)}."
-        frames.append(Frame("The end", text, last.evaluations, "The end"))
+        frames.append(Frame("The end", text, last.evaluations, "The end", x=last.x))
     points = np.array([step.x for step in steps])
     path, *others = common.path_layers(points)
     if skipped:

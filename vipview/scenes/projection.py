@@ -44,14 +44,16 @@ def scene(result: Result) -> Scene:
         event = "The step leaves S" if projected and not was_projected else ""
         action = np.array([step.origin, *ends]) if k else None
         text = _narration(step)
-        frames.append(Frame(title, text, step.evaluations, event, lines=step.lines, action=action))
+        frames.append(
+            Frame(title, text, step.evaluations, event, lines=step.lines, action=action, x=step.x)
+        )
         was_projected = projected
     points = np.array([step.x for step in steps])
     if skipped := len(result.steps) - len(steps):
         steps.append(last := cast(ProjectionStep, result.steps[-1]))
         points = np.vstack([points, last.x])
         text = f"{count(skipped, 'step')} later, $x$ is {point(last.x)}."
-        frames.append(Frame("The end", text, last.evaluations, "The end"))
+        frames.append(Frame("The end", text, last.evaluations, "The end", x=last.x))
     path, *others = common.path_layers(points)
     if skipped:
         path.data = np.vstack([points[:-1], np.full(result.problem.n, np.nan)])

@@ -68,6 +68,7 @@ def scene(result: Result) -> Scene:
                 inside="Watch EA solve this step" if has_population else "",
                 lines=step.lines,
                 action=np.array(action + ([step.full_step.x] if step.full_step else [])),
+                x=step.x,
             )
         )
     radii = [step.next_radius for step in steps]

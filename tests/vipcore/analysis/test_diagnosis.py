@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vipcore
-from vipcore.analysis.diagnosis import diagnose
 from vipcore.analysis.diagnosis.base import round_down
 from vipcore.driver import drive
+from vipview.scenes import diagnoses_of
 
 OWN = {
     "valley": {"F": ["10(y - x^2)", "1 - x"], "start": [-1.2, 1]},
@@ -62,7 +62,7 @@ def posed(name):
 def diagnosed(name, **keywords):
     problem, known = posed(name)
     result = vipcore.solve(problem, **keywords)
-    return result, {each.title: each for each in diagnose(result, known)}
+    return result, {each.title: each for each in diagnoses_of(result, known)}
 
 
 def merit_of(result):
@@ -97,12 +97,12 @@ def test_a_dead_end_leads_to_a_start_that_works(solver, title):
     assert list(found) == [title]
     remedied = drive(*found[title].remedied(result))
     assert remedied.solutions[0].x == pytest.approx([1 + 1.01**0.5])
-    assert not diagnose(remedied, posed("billups")[1])
+    assert not diagnoses_of(remedied, posed("billups")[1])
 
 
 def test_a_stall_with_no_known_solution_leads_to_a_proof():
     result = vipcore.solve(vipcore.Problem(["x^2 + 1"], start=[1]), "newton")
-    (diagnosis,) = diagnose(result)
+    (diagnosis,) = diagnoses_of(result)
     assert drive(*diagnosis.remedied(result)).status == "no_solution"
 
 
@@ -122,7 +122,7 @@ def test_a_run_that_is_merely_cut_short_is_not_blamed_on_its_step():
 def test_the_remedy_is_not_overruled_by_the_saved_options():
     problem = vipcore.load("p1").changed(run={"solver": "lbb", "lipschitz": 0.1})
     result = vipcore.solve(problem, polish=False)
-    assert diagnose(result)[0].remedied(result)[1].solver.lipschitz is None
+    assert diagnoses_of(result)[0].remedied(result)[1].solver.lipschitz is None
 
 
 @given(st.floats(1e-20, 1e20))

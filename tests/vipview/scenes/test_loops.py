@@ -6,10 +6,9 @@ from functools import cache
 import pytest
 
 import vipcore
-from vipcore.analysis.diagnosis import diagnose
 from vipcore.errors import InputError
 from vipcore.solvers import SOLVERS
-from vipview.scenes import scene_inside, scene_of
+from vipview.scenes import diagnoses_of, scene_inside, scene_of
 
 NAMES = list(SOLVERS)
 MATHEMATICS = re.compile(r"(?<!\\)\$(.*?)(?<!\\)\$")
@@ -101,5 +100,5 @@ def test_steps_light_real_lines_and_their_sentences_stand_alone(name):
                 assert_plain(f"{frame.title}. {frame.text}", each.loop.symbols)
             assert_plain(each.caption)
         assert_plain(result.message)
-        for diagnosis in diagnose(result):
+        for diagnosis in diagnoses_of(result):
             assert_plain(f"{diagnosis.title}. {diagnosis.evidence} {diagnosis.remedy}")
