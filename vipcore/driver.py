@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -75,10 +76,11 @@ def drive(problem: Problem, settings: Settings, watcher: Watcher | None = None) 
     status: Status = (
         "solved" if run.solutions else "no_solution" if outcome.complete else "not_found"
     )
+    values = problem.definitions.at(np.array([solution.x for solution in run.solutions]))
     return Result(
         status=status,
         message=_verdict(run, outcome),
-        solutions=run.solutions,
+        solutions=[replace(s, values=v) for s, v in zip(run.solutions, values, strict=True)],
         complete=outcome.complete,
         evaluations=run.evaluations,
         seconds=time.perf_counter() - began,

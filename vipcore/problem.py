@@ -12,6 +12,7 @@ from vipcore import typeset, wording
 from vipcore.arrays import Array
 from vipcore.caching import cached_property
 from vipcore.errors import InputError, suggestion
+from vipcore.formula.definitions import Definitions
 from vipcore.formula.graph.function import VectorFunction
 from vipcore.formula.model import Model
 from vipcore.formula.parse.lines import located
@@ -86,6 +87,7 @@ class Problem:
             raise InputError(f"The problem has {wording.count(self.n, 'variable')}.", "n")
         self.notices = list(self.model.notices)
         self.function = VectorFunction(self.model.graph, self.model.components, self.n)
+        self.definitions = Definitions(self.model)
         self.set = build_set(self.model)
         with located("F"):
             self.is_affine = all(degree == 0 for degree in self.function.derivative.degrees) and (

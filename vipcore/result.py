@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import Any, Literal
 
+import numpy as np
+
 from vipcore import wording
 from vipcore.merits.base import Merit
 from vipcore.problem import Problem
@@ -46,13 +48,14 @@ class Result:
         def row(tag: str, cells: list[str]) -> str:
             return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
 
-        rows = []
+        rows, defined = [], self.problem.definitions.shown
         for solution in self.solutions:
             status = "proved" if solution.proved else "verified"
             status += ", on a continuum" * (solution.continuum is not None)
             x = [wording.number(value, 6) for value in solution.x]
+            x += [wording.point(np.ravel(solution.values[name]), 6) for name in defined]
             rows.append(row("td", [*x, wording.number(solution.residual, 2), status]))
-        head = row("th", [*self.problem.variables, "residual", "status"])
+        head = row("th", [*self.problem.variables, *defined, "residual", "status"])
         table = f"<table><thead>{head}</thead><tbody>{''.join(rows)}</tbody></table>"
         cost = f"{wording.count(self.evaluations, 'evaluation')}, {self.seconds:.2g} s"
         notes = "<br>".join(map(escape, [*self.notices, f"{self.solver.label}: {cost}."]))
@@ -69,6 +72,10 @@ class Result:
                 "multipliers": solution.multipliers,
                 "proved": solution.proved,
                 "continuum": solution.continuum is not None,
+                "values": {
+                    name: np.where(np.isfinite(value), value, np.array(None)).tolist()
+                    for name, value in solution.values.items()
+                },
             }
             for solution in self.solutions
         ]

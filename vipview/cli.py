@@ -9,6 +9,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from vipcore import InputError, Result, __version__, load, wording
 from vipcore.driver import drive
 from vipcore.merits import MERITS
@@ -113,5 +115,8 @@ def _report(result: Result) -> str:
         where = ", ".join(f"{name} = {wording.number(x, 10)}" for name, x in values)
         where += " (on a continuum)" * (solution.continuum is not None)
         lines.append(f"  {where}  [residual {wording.number(solution.residual, 2)}]")
+        for name in result.problem.definitions.shown:
+            value = np.ravel(solution.values[name])
+            lines.append(f"    {name} = {wording.point(value, 10, len(value))}")
     cost = wording.count(result.evaluations, "evaluation")
     return "\n".join([*lines, f"{result.solver.name}: {cost}, {result.seconds:.2g} s"])

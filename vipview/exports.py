@@ -6,6 +6,9 @@ import re
 from collections.abc import Iterable, Sequence
 from pprint import pformat
 
+import numpy as np
+
+from vipcore.arrays import Array
 from vipcore.files import spec_as_table
 from vipcore.formula.tree.printing import latex_name
 from vipcore.result import Result
@@ -47,11 +50,13 @@ def _status(solution: Solution) -> str:
 def solutions_csv(result: Result) -> str:
     names = result.problem.variables
     header = [*names, *(f"F_{name}" for name in names), "residual", "status", "active constraints"]
-    rows = []
-    for s in result.solutions:
+    rows, defined = [], [result.problem.definitions.entries(s.values) for s in result.solutions]
+    for s, values in zip(result.solutions, defined, strict=True):
         active = "; ".join(f"{label} (multiplier {m:.10g})" for label, m in s.multipliers.items())
-        rows.append([*s.x.tolist(), *s.F.tolist(), s.residual, _status(s), active])
-    return _csv(header, rows)
+        rows.append(
+            [*s.x.tolist(), *s.F.tolist(), s.residual, _status(s), active, *values.values()]
+        )
+    return _csv([*header, *(defined[0] if defined else ())], rows)
 
 
 def steps_csv(result: Result) -> str:
@@ -64,15 +69,27 @@ def steps_csv(result: Result) -> str:
 
 
 def _latex_number(value: float, digits: int) -> str:
+    if not np.isfinite(value):
+        return "undefined"
     mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
     return rf"${mantissa} \times 10^{{{int(exponent)}}}$" if exponent else f"${mantissa}$"
 
 
+def _latex_value(value: float | Array) -> str:
+    numbers = ", ".join(_latex_number(number, 6) for number in np.ravel(value))
+    return f"({numbers})" if np.ndim(value) else numbers
+
+
 def solutions_latex(result: Result) -> str:
     name = "".join(_LATEX_TEXT.get(c, c) for c in " ".join(result.problem.name.split()))
-    header = [f"${latex_name(variable)}$" for variable in result.problem.variables]
+    defined = result.problem.definitions.shown
+    header = [f"${latex_name(each)}$" for each in (*result.problem.variables, *defined)]
     rows = [
-        [*(_latex_number(x, 6) for x in s.x), _latex_number(s.residual, 2), _status(s)]
+        [
+            *map(_latex_value, (*s.x, *(s.values[each] for each in defined))),
+            _latex_number(s.residual, 2),
+            _status(s),
+        ]
         for s in result.solutions
     ]
     first, *body = (

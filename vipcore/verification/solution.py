@@ -19,6 +19,8 @@ class Solution:
         proved: Whether interval or exact arithmetic has proved it.
         continuum: If it stands for a continuum, verified points (m, n) along that.
         extreme_points: The vertices (k, n) of a continuum that is known exactly, as polyhedra.
+        values: By name, the value at x of each definition that takes no arguments: a number or an
+            array. It is NaN where the definition is undefined.
     """
 
     x: Array
@@ -29,3 +31,4 @@ class Solution:
     proved: bool = False
     continuum: Array | None = None
     extreme_points: Array | None = None
+    values: dict[str, float | Array] = field(default_factory=dict)
