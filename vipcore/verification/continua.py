@@ -18,10 +18,11 @@ from vipcore.verification.isolation import may_have_neighbours
 from vipcore.verification.paths import extended, linked, nearest_solutions
 from vipcore.verification.tolerances import (
     ACTIVE,
+    BETWEEN,
     PROBE_DISTANCES,
     local_units,
 )
-from vipcore.verification.verify import BETWEEN, Solution, solutions_near, verify
+from vipcore.verification.verify import Solution, solutions_near, verify
 
 _PROBE_PAIRS = 3  # of opposite directions, since a continuum may end at the solution
 _LINK_PASSES = 3

@@ -5,7 +5,7 @@ outside the domain of sqrt(x - 1/3). But where u = 0, sqrt(u) equals u. So such 
 for the smooth F that has u in place of sqrt(u), and it is then checked that u is 0 there.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from weakref import WeakKeyDictionary
 
@@ -17,11 +17,11 @@ from vipcore.formula.graph.graph import ONE, Graph
 from vipcore.numerics.polish import polish
 from vipcore.problem import Problem
 from vipcore.sets.active_set import made_finite
-from vipcore.verification.tolerances import sizes
+from vipcore.verification.solution import Solution
+from vipcore.verification.tolerances import FINAL_STEP, allowed_errors, sizes
 
 _MOST_PATTERNS = 8  # different sets of roots that are replaced in one call
 _MOST_STARTS, _STEPS = 64, 12  # of Newton's method, for each such set
-_CONVERGED = 1e-9  # a last step, as a share of the size of x
 
 
 class Edges:
@@ -54,12 +54,29 @@ class Edges:
         slopes = np.abs(made_finite(self._gaps.jacobian(points), 0.0))
         return np.abs(self._gaps(points)) <= apply(slopes, distances)
 
+    def judge(
+        self,
+        problem: Problem,
+        points: Array,
+        reach: Array,
+        solutions: list[Solution | None],
+        test: Callable[[Problem, Array], list[Solution | None]],
+    ) -> None:
+        """Replaces the verdicts on points within reach of an edge by a test of the smooth F."""
+        is_inexact = np.array([s is None or s.residual > 0 for s in solutions], dtype=bool)
+        near = self.within(points, reach) & is_inexact[:, None]
+        for smooth, places, rows in self.smoothed(problem, near):
+            for row, solution in zip(rows, test(smooth, points[rows]), strict=True):
+                x = points[[row]] if solution is None else solution.x[None]
+                is_on_edge = self.within(x, allowed_errors(problem, x))[0, places].all()
+                solutions[row] = solution if is_on_edge else None
+
     def reached_from(self, problem: Problem, points: Array, distances: Array) -> Array:
         """Points on the edges that may be solutions, by Newton's method from those near them."""
         near, found = self.within(points, distances), [points[:0]]
         for smooth, places, rows in self.smoothed(problem, near):
             ends = polish(smooth, points[rows[:_MOST_STARTS]], _STEPS)
-            errors = _CONVERGED * sizes(problem, ends.points)
+            errors = FINAL_STEP * sizes(problem, ends.points)
             is_on_edge = self.within(ends.points, errors)[:, places].all(axis=1)
             found.append(ends.points[is_on_edge & (np.abs(ends.last_step) <= errors).all(axis=1)])
         return np.vstack(found)

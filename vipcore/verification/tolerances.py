@@ -39,6 +39,18 @@ MOST_TURN = 1e-3
 """The error in x may turn a constraint's normal by this angle at most. Beside the tip of a cone
 the curvature has no bound, and any F would pass."""
 
+# What else is tried for a point that fails?
+
+FINAL_STEP = 1e-9
+"""Newton's method has converged after a step of this relative length: its square is below
+rounding."""
+
+NEARLY_CONVERGED = 1e-2
+"""After a last step this short, in local units, more digits may make the method converge."""
+
+NEAR = 1e-4
+"""A round number, or an edge of F's domain, is tried within this many local units."""
+
 # Are two solutions the same?
 
 SAME_POINT = 10 * ACCURACY
@@ -46,6 +58,9 @@ SAME_POINT = 10 * ACCURACY
 
 DISTINCT_POINTS = 1e-4
 """Solutions further apart than this share are two. Closer ones are judged by a point between."""
+
+BETWEEN = 0.381966
+"""That point is this share of the way along. At ½ there often lies a third root."""
 
 # Does a solution lie on a continuum?
 
