@@ -9,26 +9,10 @@ import sympy
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from vipcore.errors import InputError
+from vipcore.formula.graph.operations import FUNCTIONS
 from vipcore.formula.python.traced import Traced, Tracer
 from vipcore.formula.tree.names import read_name
 
-_FUNCTIONS = {"Abs": "abs", "Min": "min", "Max": "max"} | {
-    name: name
-    for name in (
-        "exp",
-        "log",
-        "erf",
-        "sin",
-        "cos",
-        "tan",
-        "asin",
-        "acos",
-        "atan",
-        "sinh",
-        "cosh",
-        "tanh",
-    )
-}
 _SYMBOLS = (sympy.Symbol, sympy.Indexed, MatrixElement)
 _DECIDED = (
     "SymPy has already decided that this condition is {}, so it says nothing about the variables. "
@@ -122,8 +106,9 @@ class Writer:
             if parts[1] is sympy.S.Half:
                 return tracer.call("sqrt", self._written(parts[0]))
             return tracer.formula(self._written(parts[0])) ** self._written(parts[1])
-        if (name := type(expression).__name__) in _FUNCTIONS:
-            return tracer.call(_FUNCTIONS[name], *map(self._written, parts))
+        name = type(expression).__name__
+        if name.lower() in FUNCTIONS and type(expression) is getattr(sympy, name, None):
+            return tracer.call(name.lower(), *map(self._written, parts))
         if expression.is_Relational:
             raise InputError(f"'{expression!s:.60}' is a condition, where a formula belongs.")
         if isinstance(expression, sympy.Piecewise | sympy.sign | sympy.Heaviside):

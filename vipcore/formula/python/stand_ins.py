@@ -11,11 +11,9 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
+from scipy import special
 
-from vipcore.formula.python.traced import Traced, TracedArray
-
-_NUMPY_NAMES = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "pow": "power"}
-_SAME_NAME = "sqrt cbrt exp expm1 log1p log2 log10 sin cos tan sinh cosh tanh fabs hypot"
+from vipcore.formula.python.traced import ENTRYWISE, TracedArray
 
 
 def _is_float(dtype: Any) -> bool:
@@ -44,10 +42,11 @@ _STAND_INS: dict[Any, Callable[..., Any]] = {
     np.ones: partial(_filled, 1),
     np.array: partial(_array, np.array),
     np.asarray: partial(_array, np.asarray),
+    **{
+        getattr(math, name): getattr(np if hasattr(np, name) else special, name)
+        for name in ENTRYWISE.keys() & vars(math)
+    },
     math.log: _log,
-    math.erf: lambda x: x.erf() if isinstance(x, Traced) else math.erf(x),
-    **{getattr(math, name): getattr(np, name) for name in _SAME_NAME.split()},
-    **{getattr(math, name): getattr(np, other) for name, other in _NUMPY_NAMES.items()},
 }
 _BY_ID = {id(original): stand_in for original, stand_in in _STAND_INS.items()}
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from vipcore import limits
 from vipcore.errors import InputError
+from vipcore.formula.graph.operations import FUNCTIONS, Operation
 
 SUM, PRODUCT, POWER, ATOM = range(4)  # how tightly a formula's outermost operation binds
 _LONGEST_PART = 100  # characters; a longer part of a formula becomes a definition
@@ -225,9 +226,9 @@ class Traced:
 
     def __getattr__(self, name: str) -> Callable[..., Any]:
         """On an array of objects, np.sin calls each entry's method `sin`."""
-        if name not in _ENTRYWISE:
+        if name not in ENTRYWISE:
             raise AttributeError(f"a traced number has no attribute '{name}'")
-        return partial(_ENTRYWISE[name], self)
+        return partial(ENTRYWISE[name], self)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         return _apply(ufunc, method, inputs, options)
@@ -259,31 +260,28 @@ class TracedArray(np.ndarray):
         return all(map(bool, self.flat))
 
 
-def _called(name: str, numeric: Callable[..., Any], *arguments: Any) -> Any:
-    traced = next((each for each in arguments if isinstance(each, Traced)), None)
-    return float(numeric(*arguments)) if traced is None else traced.tracer.call(name, *arguments)
+def _called(function: Operation, *arguments: Any) -> Any:
+    if traced := [each for each in arguments if isinstance(each, Traced)]:
+        return traced[0].tracer.call(function.name, *arguments)
+    return float(function.value(*np.array(arguments, dtype=float)[:, None])[0])
 
 
 def _extreme(name: str, one: Any, other: Any) -> Any:
     """The smaller or the larger. An infinite bound, as np.clip may be given, is none."""
-    idle, numeric = (-math.inf, max) if name == "max" else (math.inf, min)
+    idle = -math.inf if name == "max" else math.inf
     if _is(one, idle) or _is(other, idle):
         return other if _is(one, idle) else one
-    return _called(name, numeric, one, other)
+    return _called(FUNCTIONS[name], one, other)
 
 
-_SAME_NAME = ("sqrt", "cbrt", "exp", "log", "log2", "log10", "sin", "cos", "tan")
-_SPELLINGS = {name: name for name in (*_SAME_NAME, "sinh", "cosh", "tanh")}
-_SPELLINGS |= {"arcsin": "asin", "arccos": "acos", "arctan": "atan", "fabs": "abs"}
 # NumPy's and SciPy's functions of single numbers, by their own names.
-_ENTRYWISE: dict[str, Callable[..., Any]] = {
-    **{name: partial(_called, ours, getattr(np, name)) for name, ours in _SPELLINGS.items()},
+ENTRYWISE: dict[str, Callable[..., Any]] = {
+    **{name: partial(_called, ours) for name, ours in FUNCTIONS.items() if ours.arity == 1},
     **dict.fromkeys(("maximum", "fmax"), partial(_extreme, "max")),
     **dict.fromkeys(("minimum", "fmin"), partial(_extreme, "min")),
     **dict.fromkeys(("conjugate", "positive"), operator.pos),
-    **dict.fromkeys(("power", "float_power"), operator.pow),
+    **dict.fromkeys(("pow", "power", "float_power"), operator.pow),
     **dict.fromkeys(("bitwise_and", "logical_and"), operator.and_),
-    "erf": partial(_called, "erf", math.erf),
     "clip": lambda x, low, high: _extreme("min", _extreme("max", x, low), high),
     "square": lambda x: x**2,
     "reciprocal": lambda x: 1 / x,
@@ -317,8 +315,8 @@ def _apply(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[
     [out] = options.pop("out", [None])
     entries = (entry for array in arrays for entry in array.flat)
     tracer = next((e.tracer for e in entries if isinstance(e, Traced | Condition)), Tracer())
-    if name in _ENTRYWISE:
-        ufunc = np.frompyfunc(_ENTRYWISE[name], ufunc.nin, 1)
+    if name in ENTRYWISE:
+        ufunc = np.frompyfunc(ENTRYWISE[name], ufunc.nin, 1)
     elif name in _BRANCHING:
         tracer.refuse(BRANCHES)
     elif name not in _ARITHMETIC:
