@@ -10,7 +10,7 @@ import numpy as np
 from vipcore.arrays import Array, clamped, row_norm
 from vipcore.numerics.inequality import Inequality
 from vipcore.numerics.kkt import KKTSystem
-from vipcore.sets.active_set import least_squares_step, made_finite
+from vipcore.sets.active_set import NewtonStep, made_finite
 
 _HALVINGS = 8  # step lengths that the line search tries
 _NEGLIGIBLE_STEP = 4e-15  # relative to x: a few units in its last place
@@ -41,7 +41,7 @@ class Polished:
 
 
 @dataclass
-class _NewtonStep:
+class _Direction:
     step: Array
     row_scale: Array
     residual: Array
@@ -73,7 +73,7 @@ def polish(
         for _ in range(iterations):
             if not len(moving):
                 break
-            newton = _newton_step(system, z[moving], values[moving], units[moving])
+            newton = _direction(system, z[moving], values[moving], units[moving])
             least[moving], consistent[moving] = newton.least_singular_value, newton.consistent
             step, size = np.abs(newton.step[:, :n]), np.abs(z[moving, :n]) + floor
             converged = (step <= _NEGLIGIBLE_STEP * size).all(axis=1)
@@ -94,7 +94,7 @@ def newton_direction(problem: Inequality, points: Array) -> Array:
     with np.errstate(all="ignore"):
         z, units = system.lift(points)
         values = made_finite(system.evaluate(z))
-        return _newton_step(system, z, values, units).step[:, : system.n]
+        return _direction(system, z, values, units).step[:, : system.n]
 
 
 def _residual(system: KKTSystem, z: Array, scaled_values: Array, units: Array) -> Array:
@@ -102,15 +102,14 @@ def _residual(system: KKTSystem, z: Array, scaled_values: Array, units: Array) -
     return clamped(scaled_values, (z - system.upper) / units, (z - system.lower) / units)
 
 
-def _newton_step(system: KKTSystem, z: Array, values: Array, units: Array) -> _NewtonStep:
+def _direction(system: KKTSystem, z: Array, values: Array, units: Array) -> _Direction:
     matrix = made_finite(system.jacobian(z) * units[:, None, :], 0.0)
     row_scale = np.abs(matrix).max(axis=2)
     row_scale = np.where(row_scale > 0, row_scale, np.maximum(np.abs(values), 1e-300))
     residual = _residual(system, z, scaled := values / row_scale, units)
-    held = residual != scaled
-    moves = np.where(held, -residual, 0.0)
-    step, least, consistent = least_squares_step(matrix, values, held, moves, row_scale)
-    return _NewtonStep(made_finite(step * units), row_scale, residual, least, consistent)
+    equations = NewtonStep(matrix, values, residual != scaled, residual)
+    step, least, consistent = equations.by_singular_values(row_scale)
+    return _Direction(made_finite(step * units), row_scale, residual, least, consistent)
 
 
 def _line_search(
@@ -119,7 +118,7 @@ def _line_search(
     values: Array,
     units: Array,
     rows: Array,
-    newton: _NewtonStep,
+    newton: _Direction,
     converged: Array,
 ) -> Array:
     """Moves each row of z by the longest halved step that lowers its residual; says which moved."""

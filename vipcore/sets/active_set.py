@@ -1,10 +1,8 @@
-"""The active-set Newton step, for projections onto curved sets and for the polish of solutions.
+"""The active-set Newton step, for projections, linearised problems and the polish of solutions.
 
-Both solve KKT conditions. A step guesses which unknowns end on a bound, such as the multiplier of
+All solve KKT conditions. A step guesses which unknowns end on a bound, such as the multiplier of
 an inactive constraint, and solves the linearised equations for the others.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,44 +12,55 @@ _RANK = 1e-14  # a smaller singular value is rounding, in a matrix whose rows ha
 _CONSISTENT = 1e-6  # the share of the right-hand side that a least-squares step may leave
 
 
-class LeastSquaresStep(NamedTuple):
-    """A step for each point of a batch, and what its matrix revealed."""
-
-    step: Array
-    least_singular_value: Array  # near 0 at a multiple root or on a continuum
-    consistent: Array  # the linearised equations have a solution
-
-
-def newton_step(jacobian: Array, values: Array, held: Array) -> Array:
-    """Solves J d = -values for the unknowns that are not held. The others stay where they are.
+class NewtonStep:
+    """J d = -values for the unknowns that are not held, and ways to solve it, the quickest first.
 
     Args:
         jacobian: (m, k, k), a matrix for each point. It is overwritten.
         values: (m, k), the equations' values.
-        held: (m, k), whether each unknown is on its bound, so that its equation is left out.
+        held: (m, k), whether each unknown ends on its bound, so that its equation is left out.
+        gaps: (m, k), how far each held unknown is above that bound, if it is not on it.
     """
-    return solve_each(*_reduced(jacobian, values, held))
 
+    def __init__(
+        self, jacobian: Array, values: Array, held: Array, gaps: Array | None = None
+    ) -> None:
+        self._held, self._moves = held, 0.0 if gaps is None else np.where(held, -gaps, 0.0)
+        if gaps is not None:
+            values = values + apply(jacobian, np.asarray(self._moves))
+        jacobian *= ~(held[:, :, None] | held[:, None, :])
+        np.einsum("mii->mi", jacobian)[:] += held
+        self._matrix, self._right = jacobian, np.where(held, 0.0, -values)
 
-def least_squares_step(
-    jacobian: Array, values: Array, held: Array, moves: Array, row_sizes: Array
-) -> LeastSquaresStep:
-    """The same step by a singular value decomposition: slower, but safe for a singular matrix.
+    def by_elimination(self) -> Array:
+        return solve_each(self._matrix, self._right) + self._moves
 
-    Args:
-        jacobian: As for `newton_step`, and so are `values` and `held`.
-        moves: (m, k), the step that takes each held unknown to its bound, and 0 for the others.
-        row_sizes: (m, k), the scale of an equation that no free unknown enters.
-    """
-    matrix, right = _reduced(jacobian, values + apply(jacobian, moves), held)
-    largest = np.abs(matrix).max(axis=2)
-    largest = np.where(largest > 0, largest, row_sizes)
-    matrix, right = matrix / largest[:, :, None], made_finite(right / largest)
-    left, singular_values, right_vectors = np.linalg.svd(matrix)
-    inverted = np.where(singular_values > _RANK, 1 / singular_values, 0.0)
-    step = apply(right_vectors.mT, inverted * apply(left.mT, right))
-    consistent = row_norm(apply(matrix, step) - right) <= _CONSISTENT * row_norm(right)
-    return LeastSquaresStep(np.where(held, moves, step), singular_values[:, -1], consistent)
+    def by_elimination_if_regular(self) -> Array:
+        """A matrix that is singular but for rounding gets the least-squares step."""
+        matrix, right = self._equilibrated(1.0)
+        regular, step = np.abs(np.linalg.det(matrix)) > _RANK, np.empty_like(right)
+        step[regular] = solve_each(matrix[regular], right[regular])
+        if not regular.all():
+            step[~regular] = apply(np.linalg.pinv(matrix[~regular], _RANK), right[~regular])
+        return np.where(self._held, self._moves, step)
+
+    def by_singular_values(self, row_sizes: Array) -> tuple[Array, Array, Array]:
+        """The least-squares step, the least singular value, and whether the equations are solved.
+
+        `row_sizes` (m, k) has the scale of an equation that no free unknown enters.
+        """
+        matrix, right = self._equilibrated(row_sizes)
+        right = made_finite(right)
+        left, singular_values, right_vectors = np.linalg.svd(matrix)
+        inverted = np.where(singular_values > _RANK, 1 / singular_values, 0.0)
+        step = apply(right_vectors.mT, inverted * apply(left.mT, right))
+        consistent = row_norm(apply(matrix, step) - right) <= _CONSISTENT * row_norm(right)
+        return np.where(self._held, self._moves, step), singular_values[:, -1], consistent
+
+    def _equilibrated(self, row_sizes: Array | float) -> tuple[Array, Array]:
+        largest = np.abs(self._matrix).max(axis=2)
+        largest = np.where(largest > 0, largest, row_sizes)
+        return self._matrix / largest[:, :, None], self._right / largest
 
 
 def made_finite(array: Array, infinity: float | None = None) -> Array:
@@ -59,11 +68,3 @@ def made_finite(array: Array, infinity: float | None = None) -> Array:
     if np.count_nonzero(np.isfinite(array)) == array.size:  # quicker than all()
         return array
     return np.nan_to_num(array, posinf=infinity, neginf=infinity)
-
-
-def _reduced(jacobian: Array, values: Array, held: Array) -> tuple[Array, Array]:
-    """The linear system, with the rows and columns of held unknowns taken from the identity."""
-    jacobian *= ~(held[:, :, None] | held[:, None, :])
-    diagonal = np.einsum("mii->mi", jacobian)
-    diagonal += held
-    return jacobian, np.where(held, 0.0, -values)

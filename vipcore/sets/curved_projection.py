@@ -3,7 +3,7 @@
 import numpy as np
 
 from vipcore.arrays import Array, apply, apply_transposed, row_norm, solve_each
-from vipcore.sets.active_set import newton_step
+from vipcore.sets.active_set import NewtonStep
 from vipcore.sets.base import FeasibleSet
 from vipcore.sets.programs import Programs
 
@@ -79,7 +79,7 @@ def _newton_step(
     matrix[:, :n, n:], matrix[:, n:, :n] = rows.mT, rows
     # The system is linear in the multipliers, so their step from 0 is their new value.
     held = np.hstack([np.zeros(y.shape, dtype=bool), ~used])
-    solution = newton_step(matrix, np.hstack([(y - targets) @ G, gaps]), held)
+    solution = NewtonStep(matrix, np.hstack([(y - targets) @ G, gaps]), held).by_elimination()
     found[kept] = solution[:, n:]
     return solution[:, :n], found[:, : active.shape[1]] / lengths
 
