@@ -70,7 +70,8 @@ def test_no_solver_claims_what_is_not_so(case):
             continue
         for solution in result.solutions:
             assert truth(solution.x) if callable(truth) else is_listed(solution.x, truth), solver
-        assert (result.status == "solved") == bool(result.solutions), solver
+        # The table says which verdicts can be true, whatever the solver has listed.
+        assert result.status in ("not_found", "solved" if truth else "no_solution"), solver
         if result.complete:
             kinds = [solution.continuum is not None for solution in result.solutions]
             assert kinds == ([True] if callable(truth) else [False] * len(truth)), solver
