@@ -36,7 +36,7 @@ class Rules:
     tolerance: float = 1e-7  # on the length of a Newton step, as a share of the window
     progress: float = 0.5  # a point stalls if it keeps this share of its squared residual
     patience: int = 5  # over this many iterations
-    hurry_after: float = np.inf  # from this iteration on, only fast points go on
+    drop_slow_after: float = np.inf  # from this iteration on, only fast points go on
     stragglers: float = 0.0  # if above 0, all go on instead, until only this share still moves
     cautious: bool = False  # heavy damping at first, which leads to the nearest solution
 
@@ -144,8 +144,8 @@ class Descent:
             going = (length > self._negligible(distance)) & (length < np.inf)
             if k % self.rules.patience == 0:
                 going &= ~self._given_up(table, rows, distance, k)
-            if k >= self.rules.hurry_after:
-                going &= self._worth_waiting_for(table, rows, going, k)
+            if k >= self.rules.drop_slow_after:
+                going &= self._is_fast_enough(table, rows, going, k)
             kept = going.nonzero()[0] if k < last else rows[:0]
             if len(kept) < len(rows):
                 gone = (~going).nonzero()[0] if k < last else np.arange(len(rows))
@@ -185,13 +185,13 @@ class Descent:
             ending |= self._far[rows] & (np.abs(change) > np.log(_FAR_RANGE))
         return ending
 
-    def _worth_waiting_for(self, table: Array, rows: Array, going: Array, k: int) -> Array:
+    def _is_fast_enough(self, table: Array, rows: Array, going: Array, k: int) -> Array:
         """Late in a run, a step of a few points costs nearly as much as a step of them all."""
         rules, is_near_root = self.rules, table[self._at.merit] <= _SLOW_ROOT
         if rules.stragglers:
             return is_near_root | (np.count_nonzero(going) >= rules.stragglers * self._piece_size)
         worth = is_near_root | (table[self._at.ratio] < _FAST)
-        if self._far is not None and k < rules.hurry_after + _FAR_GRACE:
+        if self._far is not None and k < rules.drop_slow_after + _FAR_GRACE:
             worth |= self._far[rows]
         return worth
 

@@ -105,5 +105,3 @@ def index_among(problem: Problem, x: Array, known: Sequence[Solution]) -> int | 
     first, second = refine(problem, x), refine(problem, others[nearest])
     are_one = first and second and (np.abs(first.x - second.x) <= SAME_POINT * scale).all()
     return nearest if are_one else None
-
-

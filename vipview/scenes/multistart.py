@@ -6,7 +6,7 @@ import numpy as np
 
 from vipcore.arrays import Array
 from vipcore.result import Result
-from vipcore.solvers.multistart.search import HURRY, LINE_OF, PATIENCE, Purpose, Round
+from vipcore.solvers.multistart.search import LINE_OF, PATIENCE, SLOW_AFTER, Purpose, Round
 from vipcore.wording import count, number
 from vipview.scene import Chart, Frame, Scene
 from vipview.scenes import common
@@ -159,8 +159,8 @@ def _progress(step: Round, k: int) -> str:
     )
     if dropped:
         rule = f"$r^2$ did not halve in {PATIENCE} steps"
-        if (step.lasted[~step.arrived] >= HURRY).any() and k >= HURRY:
-            rule += f", or it was still slow after {HURRY}"
+        if (step.lasted[~step.arrived] >= SLOW_AFTER).any() and k >= SLOW_AFTER:
+            rule += f", or it was still slow after {SLOW_AFTER}"
         if step.purpose in (Purpose.AGAIN, Purpose.WIDER):
             rule = "$r$ had all but stopped falling"
         text += f" So far {count(dropped, 'is', 'are')} dropped: {rule}."

@@ -86,8 +86,8 @@ class Auto(Solver):
     def steps(self, run: Run) -> Steps:
         problem = run.uncounted
         if problem.set.kind == "moving" or not self.effort:
-            excuse = "nothing is proved on a set that moves" if self.effort else "effort is 0"
-            return (yield from self._search(run, None, excuse))
+            obstacle = "nothing is proved on a set that moves" if self.effort else "effort is 0"
+            return (yield from self._search(run, None, obstacle))
         constraints = Constraints.of(problem)
         if outcome := (yield from isolate(run, constraints)):
             return outcome
@@ -140,14 +140,14 @@ class Auto(Solver):
         sentence = "F is strongly monotone, in exact arithmetic, and so it has just one solution."
         return Outcome(Stop.FINISHED, sentence, complete=True)
 
-    def _search(self, run: Run, findings: Findings | None, excuse: str) -> Steps:
+    def _search(self, run: Run, findings: Findings | None, obstacle: str) -> Steps:
         """Looks for the solutions that the proof has not reached."""
         problem = run.uncounted
         can_pivot = problem.set.kind in ("box", "polyhedron")
         if can_pivot and problem.is_affine and not run.spent:
             yield pivot(run)
         if run.spent or len(run.solutions) >= MOST_SOLUTIONS:
-            return unproved(run, findings, None, excuse)
+            return unproved(run, findings, None, obstacle)
         regions = findings.open_regions if findings else []
         boxes = np.vstack([r.boxes for r in regions]) if regions else None
         search = Search(self.searcher, run, None if findings and findings.exact else boxes)
@@ -161,7 +161,7 @@ class Auto(Solver):
             yield step
         if can_pivot and is_wide_open and not (run.solutions or problem.is_affine or run.spent):
             yield pivot(run)
-        return unproved(run, findings, search, excuse)
+        return unproved(run, findings, search, obstacle)
 
     def loop(self) -> Loop:
         return Loop(

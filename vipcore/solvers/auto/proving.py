@@ -35,7 +35,7 @@ def proof_budget(problem: Problem, by_faces: bool, effort: float) -> float:
 def prove(
     run: Run, solver: Interval, budget: float, effort: float
 ) -> Generator[Step, None, Outcome]:
-    """The steps of `solver`, until it is hopeless or has spent the budget and what proofs add."""
+    """The steps of `solver`, until it stagnates or has spent the budget and what proofs add."""
     whole, began, steps = run.budget, run.evaluations, solver.steps(run)
     limit, examined = began + budget, 0
     while True:
@@ -55,7 +55,7 @@ def prove(
             earned = budget * min(_EARNED * proved, _MOST_EARNED[step.noun])
             limit = began + (budget + earned) * (proved <= MOST_SOLUTIONS)
         is_large = step.noun == "box" and run.problem.n > _MOST_DESCRIBED
-        if _is_hopeless(run.problem, step, effort):
+        if _stagnates(run.problem, step, effort):
             # One last round settles the boxes that have closed in on a solution.
             limit = min(limit, run.evaluations + (not is_large))
             budget = 0
@@ -65,7 +65,7 @@ def prove(
             return Outcome(Stop.BUDGET, "", details=Findings([everything], examined))
 
 
-def _is_hopeless(problem: Problem, step: IntervalStep, effort: float) -> bool:
+def _stagnates(problem: Problem, step: IntervalStep, effort: float) -> bool:
     """Whether the open boxes look set to multiply for ever.
 
     Around many simple roots they multiply too, but only until they are small enough to shrink.

@@ -11,14 +11,14 @@ from vipcore.wording import count, point
 _MOST_OF_IT = 0.8  # an open region that spans this share of every side is not worth naming
 
 
-def unproved(run: Run, findings: Findings | None, search: Search | None, excuse: str) -> Outcome:
+def unproved(run: Run, findings: Findings | None, search: Search | None, obstacle: str) -> Outcome:
     """The outcome of a run that has not settled all of S.
 
     Args:
         run: The run, with its solutions.
         findings: What the proof left open, if one was tried.
         search: The Newton search, if there was one.
-        excuse: Why no proof was tried.
+        obstacle: Why no proof was tried.
     """
     proved, total = sum(solution.proved for solution in run.solutions), len(run.solutions)
     parts = []
@@ -29,7 +29,7 @@ def unproved(run: Run, findings: Findings | None, search: Search | None, excuse:
         parts.append(f"Newton's method searched from {count(search.starts, 'start')}.")
     more = "More" if total else "A solution"
     if findings is None:
-        parts.append(f"{more} may lie anywhere in S: {excuse}.")
+        parts.append(f"{more} may lie anywhere in S: {obstacle}.")
     else:
         parts.append(f"{more} may lie {_places(run, findings)}.")
     if search and search.rounds and not search.is_defined and not total:

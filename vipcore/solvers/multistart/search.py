@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from vipcore.solvers.multistart import Multistart
 
 PATIENCE = 3  # Newton steps in which a start must halve its squared residual
-HURRY = 6  # Newton steps after which a round no longer waits for every start
+SLOW_AFTER = 6  # Newton steps after which a round no longer waits for every start
 _STRAGGLERS = 0.1  # the share of slow starts that a round with no deflation leaves behind
 _RECORDED = 64  # starts of a round whose every iterate is kept, for the scene
 _MOST_DEFLATED = 40
@@ -196,7 +196,9 @@ class Search:
         if purpose in (Purpose.AGAIN, Purpose.WIDER):
             return Rules(most, progress=0.9)
         stragglers = 0.0 if purpose is Purpose.DEFLATED else _STRAGGLERS
-        return Rules(most, 1e-6, patience=PATIENCE, hurry_after=HURRY, stragglers=stragglers)
+        return Rules(
+            most, 1e-6, patience=PATIENCE, drop_slow_after=SLOW_AFTER, stragglers=stragglers
+        )
 
     def _in_window(self, count: int) -> Array:
         problem, rng = self.run.problem, self.run.rng
