@@ -5,7 +5,7 @@ from scipy.optimize import linprog
 
 from vipcore.arrays import Array, row_norm
 from vipcore.numerics.inequality import Linearisation
-from vipcore.numerics.lemke import lemke
+from vipcore.numerics.lemke import lemke_in_cube
 from vipcore.numerics.polish import polish
 from vipcore.sets.sampling import sample
 
@@ -54,22 +54,13 @@ def _first_solution(sub: Linearisation, starts: Array) -> Array | None:
 
 
 def by_pivoting(sub: Linearisation) -> Array | None:
-    """Lemke's method on the KKT system in u = (x - lower) / width, which lies in the unit cube.
-
-    The rows u <= 1 are left out of the covering vector. So u stays bounded along the path, which
-    then has no ray to end in, whatever the signs in the matrix.
-    """
+    """Lemke's method on the KKT system in u = (x - lower) / width, which lies in the unit cube."""
     region, n = sub.set, sub.set.n
     corner, width = region.lower, (region.upper - region.lower).max() or 1.0
     rows = np.vstack([np.eye(n), region.A, region.E, -region.E])
     ends = (np.concatenate([region.upper, region.b, region.d, -region.d]) - rows @ corner) / width
-    slope, value = sub.slope * width, sub.evaluate(corner[None])[0]
-    scale = max(np.abs(slope).max(), np.abs(value).max()) or 1.0
-    matrix = np.block([[slope / scale, rows.T], [-rows, np.zeros((len(rows), len(rows)))]])
-    cover = np.ones(len(matrix))
-    cover[n : 2 * n] = 0.0
-    z = lemke(matrix, np.concatenate([value / scale, ends]), cover)
-    return None if z is None else corner + width * z[:n]
+    u = lemke_in_cube(sub.slope[None] * width, sub.evaluate(corner[None]), rows, ends[None])[0][0]
+    return None if np.isnan(u).any() else corner + width * u
 
 
 def _by_branching(sub: Linearisation) -> tuple[Array | None, bool]:

@@ -11,14 +11,14 @@ import numpy as np
 
 from vipcore.arrays import Array, apply, apply_transposed, row_norm
 from vipcore.numerics.inequality import Linearisation
+from vipcore.numerics.lemke import lemke_in_cube
 from vipcore.numerics.subproblem import MORE_STARTS, solve_bounded
+from vipcore.sets.active_set import NewtonStep
 from vipcore.sets.base import FeasibleSet
 from vipcore.sets.sampling import quasi_random
 
 _NEWTON_STEPS, _HALVINGS = 15, 8
 _SOLVED = 1e-13  # the scaled residual of the KKT system that rounding leaves
-_SINGULAR = 1e-14  # a determinant or a singular value, of a matrix whose rows have size 1
-_ZERO_PIVOT = 1e-11
 _STARTS_AT_ONCE = 100_000  # numbers in them, which bounds the memory
 
 
@@ -160,9 +160,11 @@ def _by_newton(subs: Linearisations) -> tuple[Array, Array]:
         moving, sizes = moving[going], sizes[going]
         if not len(moving):
             break
-        steps = _newton_steps(
-            matrix[going] / scale[moving, :, None], values[going] / scale[moving], residuals[going]
+        scaled, residuals = values[going] / scale[moving], residuals[going]
+        step = NewtonStep(
+            matrix[going] / scale[moving, :, None], scaled, residuals != scaled, residuals
         )
+        steps = step.by_elimination_if_regular()
         trying = np.arange(len(moving))
         for halving in range(_HALVINGS):
             rows = moving[trying]
@@ -177,22 +179,6 @@ def _by_newton(subs: Linearisations) -> tuple[Array, Array]:
         if not len(moving):
             break
     return subs.centre + z[:, :n] * subs.widths, solved
-
-
-def _newton_steps(matrix: Array, values: Array, residuals: Array) -> Array:
-    """Unknowns whose residual is their distance to a bound go there. The others solve the rest."""
-    held = residuals != values
-    moves = np.where(held, -residuals, 0.0)
-    right = np.where(held, 0.0, -values - apply(matrix, moves))
-    matrix = matrix * ~(held[:, :, None] | held[:, None, :]) + held[:, None] * np.eye(held.shape[1])
-    largest = np.abs(matrix).max(axis=2)
-    largest[largest == 0] = 1.0
-    matrix, right = matrix / largest[:, :, None], right / largest
-    regular, steps = np.abs(np.linalg.det(matrix)) > _SINGULAR, np.empty_like(right)
-    steps[regular] = np.linalg.solve(matrix[regular], right[regular, :, None])[:, :, 0]
-    if not regular.all():
-        steps[~regular] = apply(np.linalg.pinv(matrix[~regular], _SINGULAR), right[~regular])
-    return np.where(held, moves, steps)
 
 
 def _first_multipliers(subs: Linearisations) -> tuple[Array, Array]:
@@ -224,65 +210,7 @@ def _by_pivoting(subs: Linearisations) -> tuple[Array, Array]:
     slack, k = slack - apply(normals, subs.lower - subs.centre), region.general_count
     rows = np.hstack([np.broadcast_to(np.eye(n), (count, n, n)), normals, -normals[:, k:]])
     ends = np.hstack([subs.upper - subs.lower, slack, -slack[:, k:]]) / width
-    size = n + ends.shape[1]
-    slope = subs.slope * width[:, :, None]
     value = subs.value + apply(subs.slope, subs.lower - subs.centre)
-    scale = np.maximum(np.abs(slope).max(axis=(1, 2)), np.abs(value).max(axis=1))[:, None]
-    scale[scale == 0] = 1.0
-    matrix = np.zeros((count, size, size))
-    matrix[:, :n, :n], matrix[:, :n, n:], matrix[:, n:, :n] = slope / scale[:, None], rows.mT, -rows
-    cover = np.ones(size)
-    cover[n : 2 * n] = 0.0  # u <= 1 holds all along the path, which then has no ray to end in
-    z = lemke_each(matrix, np.hstack([value / scale, ends]), cover)
-    general, above, below = np.split(z[:, 2 * n :], [k, k + len(region.d)], axis=1)
-    return subs.lower + width * z[:, :n], scale * np.hstack([general, above - below])
-
-
-def lemke_each(M: Array, q: Array, cover: Array) -> Array:
-    """`lemke.lemke` for matrices (m, k, k) and vectors (m, k). A row is NaN if its path fails."""
-    size = q.shape[1]
-    artificial = 2 * size
-    found = np.where((q >= 0).all(axis=1, keepdims=True), np.zeros_like(q), np.nan)
-    live = np.flatnonzero((q < 0).any(axis=1) & np.isfinite(q).all(axis=1))
-    # Columns: q, then w (whose block is the basis's inverse), z and the artificial variable.
-    fixed = (
-        np.broadcast_to(part, (len(live), *part.shape)) for part in (np.eye(size), -cover[:, None])
-    )
-    tableau = np.concatenate([q[live, :, None], next(fixed), -M[live], next(fixed)], axis=2)
-    basis, entering = np.tile(np.arange(size), (len(live), 1)), np.full(len(live), artificial)
-    for pivots in range(200 + 100 * size):
-        if not len(live):
-            break
-        each = np.arange(len(live))
-        column = tableau[each, :, 1 + entering]
-        row, is_blocked = _blocking_rows(
-            tableau, column if pivots else -column, basis == artificial
-        )
-        pivot = tableau[each, row] / np.where(is_blocked, column[each, row], 1.0)[:, None]
-        tableau -= column[:, :, None] * pivot[:, None, :]
-        tableau[each, row] = pivot
-        leaving = basis[each, row]
-        basis[each, row] = entering
-        ended = is_blocked & ((tableau[:, :, 0] * (basis == artificial)).sum(axis=1) <= 1e-14)
-        values = np.zeros((int(ended.sum()), artificial + 1))
-        np.put_along_axis(values, basis[ended], tableau[ended, :, 0], axis=1)
-        found[live[ended]] = values[:, size:artificial]
-        going = is_blocked & ~ended
-        live, tableau, basis = live[going], tableau[going], basis[going]
-        entering = (leaving[going] + size) % artificial
-    return found
-
-
-def _blocking_rows(tableau: Array, column: Array, is_artificial: Array) -> tuple[Array, Array]:
-    """The lexicographic ratio test: each tableau's row, and whether it has one."""
-    tied = column > _ZERO_PIVOT * np.maximum(1.0, np.abs(column).max(axis=1, keepdims=True))
-    divisor = np.where(tied, column, 1.0)
-    for level in range(1 + column.shape[1]):
-        ratios = np.where(tied, tableau[:, :, level] / divisor, np.inf)
-        least = ratios.min(axis=1, keepdims=True)
-        tied &= ratios <= least + 1e-12 * (1 + np.abs(least))
-        if level == 0:
-            tied &= is_artificial | ~(tied & is_artificial).any(axis=1, keepdims=True)
-        if tied.sum(axis=1).max() <= 1:
-            break
-    return tied.argmax(axis=1), tied.any(axis=1)
+    u, multipliers = lemke_in_cube(subs.slope * width[:, :, None], value, rows, ends)
+    general, above, below = np.split(multipliers[:, n:], [k, k + len(region.d)], axis=1)
+    return subs.lower + width * u, np.hstack([general, above - below])

@@ -4,7 +4,7 @@ import pytest
 import vipcore
 from vipcore.driver import drive
 from vipcore.experiments.basins import Basins
-from vipcore.numerics.subproblem_batch import lemke_each
+from vipcore.numerics.lemke import lemke
 from vipcore.settings import choose
 from vipcore.solvers.base import Stop
 from vipcore.solvers.rjn.batch import ends_from
@@ -101,7 +101,7 @@ def test_batched_pivoting_solves_each_complementarity_problem():
     rng = np.random.default_rng(0)
     roots = rng.integers(-2, 3, (200, 4, 4))  # whole numbers, for many ties
     M, q = roots @ roots.mT + np.eye(4), rng.integers(-2, 3, (200, 4)).astype(float)
-    z = lemke_each(M, q, np.ones(4))
+    z = lemke(M, q, np.ones(4))
     w = np.einsum("mij,mj->mi", M, z) + q
     assert np.minimum(z, w) == pytest.approx(0, abs=1e-9)
 
