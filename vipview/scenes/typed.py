@@ -6,10 +6,10 @@ from typing import cast
 import numpy as np
 
 from vipcore.arrays import Array
+from vipcore.formula.tree.markup import markup_name
 from vipcore.result import Result
 from vipcore.solvers.base import Step
 from vipcore.solvers.typed import Typed, TypedStep
-from vipcore.solvers.typed.showing import typeset
 from vipcore.wording import number, point
 from vipview.scene import Scene
 from vipview.scenes import plain
@@ -23,7 +23,7 @@ def scene(result: Result) -> Scene:
     directions = rule.directions()
     names = dict.fromkeys(line.name for line in rule.lines if line.formula.shape == "vector")
     del names["x"]
-    symbols = [f"${typeset(name)}$" for name in names]
+    symbols = [f"${markup_name(name)}$" for name in names]
     marks = {
         name: Marks(f"{symbol}, drawn from $x$", "arrows", style, tag=symbol)
         if name in directions
@@ -46,10 +46,10 @@ def scene(result: Result) -> Scene:
     def narrate(before: Step | None, step: Step) -> str:
         if before is None:
             numbers = cast(TypedStep, step).numbers.items()
-            used = ", ".join(f"${typeset(name)}$ = {number(value)}" for name, value in numbers)
+            used = ", ".join(f"${markup_name(name)}$ = {number(value)}" for name, value in numbers)
             return plain.sentence(None, step) + f" The rule runs with {used}." * bool(used)
         values = ", then ".join(
-            f"${typeset(name)}$\u00a0=\u00a0{point(value)}" for name, value in given(step)
+            f"${markup_name(name)}$\u00a0=\u00a0{point(value)}" for name, value in given(step)
         )
         left = " $P$ brought a point back into $S$." * bool(_moved(step))
         return f"The lines give {values}.{left} {plain.merit_change(before, step)}"

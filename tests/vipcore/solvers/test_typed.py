@@ -138,9 +138,10 @@ def test_the_step_number_counts_from_one_and_norms_are_those_of_numpy():
         ("y = x\nP(x - t F(y))", "line 2: Write a name, = and a formula"),
         ("x = P(x - t F(z))", "line 1, column 15: F takes a vector.*No line makes 'z'"),
         ("x = P(x - t)", "column 11: A vector and a number cannot be added"),
-        ("x = x F(x)", "x\\^T y for an inner product"),
+        ("x = x F(x)", "a\\^T b for the inner product"),
         ("x = x - 1/2L F(x)", "how far this divisor reaches"),
-        ("x = x/F(x)", "Only a number can divide"),
+        ("x = x^T", "neither a number nor a vector"),
+        ("x = F(x, x)", "F takes a vector"),
         ("x = ||x||", "'x' is a vector, but this line makes it a number"),
         ("x = x - t G(x)", "no function 'G'"),
         ("x = x - t f(x)", "no function 'f'"),
@@ -150,7 +151,8 @@ def test_the_step_number_counts_from_one_and_norms_are_those_of_numpy():
         ("k = 2\nx = x", "k is the step's number"),
         ("s = ||s||\nx = s x", "initially s = 1"),
         ("x = x - seed F(x)", "an option's name"),
-        ("t = 1/0\nx = t x", "t = 1/0 is undefined"),
+        ("t = 1/0\nx = t x", "line 1: This divides by zero"),
+        ("t = log(-L)\nx = t x", "t = log\\(-L\\) is undefined"),
         ("x = __import__('os')", "line 1"),
         ("x = x\n" * 21, "20 lines"),
     ],
@@ -241,3 +243,33 @@ def test_the_rule_is_the_loop_and_its_points_and_directions_are_drawn():
     layers, x = {layer.label: layer.data[0] for layer in scene.layers}, TURNING.start
     np.testing.assert_allclose(layers["point $y$"], P(x - 0.5 * F(x)))
     np.testing.assert_allclose(layers["$g$, drawn from $x$"], [x, x + F(x)])
+
+
+@pytest.mark.parametrize(
+    ("typed", "shown"),
+    [
+        ("2*0.5*t x", "2 · 0.5 t x"),
+        ("x + (x0 - x)/(k + 1)", "x + (x_{0} − x)/(k + 1)"),
+        ("x - 1/k F(x)/||x||^2", "x − (1/k) F(x)/‖x‖^{2}"),
+        ("sqrt(abs(x))/tau1^(1/2)/(2L)", "√(|x|)/τ_{1}^{1/2}/(2 L)"),
+        ("1e-8 x^T x x .* x", "10^{−8} x^{T} x x ⊙ x"),
+    ],
+)
+def test_a_line_is_shown_as_it_was_understood(typed, shown):
+    assert Typed(rule=f"x = {typed}").loop().lines["0"] == f"$x = {shown}$"
+
+
+@pytest.mark.parametrize("term", ["+x", "-t*x", "+F(x)", "*t"])
+def test_a_rule_may_have_500_terms(term):
+    result = solve(TURNING, "typed", rule=f"t = 1\nx = x{term * 500}", max_iterations=1)
+    x = TURNING.start
+    expected = {"+x": 501 * x, "-t*x": -499 * x, "+F(x)": x + 500 * F(x), "*t": x}[term]
+    np.testing.assert_allclose(result.steps[1].x, expected)
+    assert scene_of(result).frames
+
+
+def test_vectors_are_divided_and_raised_entry_by_entry_as_in_formulas():
+    rule = "initially best = inf\nbest = min(best, 1)\nx = x - best F(x)/sqrt(F(x)^2 + 0.5)"
+    x = TURNING.start
+    result = solve(TURNING, "typed", rule=rule, max_iterations=1)
+    np.testing.assert_allclose(result.steps[1].x, x - F(x) / np.sqrt(F(x) ** 2 + 0.5))

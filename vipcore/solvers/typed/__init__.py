@@ -9,6 +9,7 @@ import numpy as np
 from vipcore.arrays import Array
 from vipcore.errors import InputError
 from vipcore.formula.lex.spelling import canonical_name
+from vipcore.formula.tree.markup import markup_name
 from vipcore.merits.base import Merit
 from vipcore.options import Option, Slider, option
 from vipcore.problem import Problem
@@ -18,7 +19,7 @@ from vipcore.solvers.loop import Loop
 from vipcore.solvers.typed.iteration import Iteration, Pass, lipschitz_estimate
 from vipcore.solvers.typed.library import shipped_rules
 from vipcore.solvers.typed.rule import Rule, read_rule
-from vipcore.solvers.typed.showing import loop_of, typeset
+from vipcore.solvers.typed.showing import loop_of
 from vipcore.solvers.undefined import single_start
 from vipcore.wording import count, number, point
 
@@ -185,7 +186,7 @@ def _number_options(rule: Rule) -> dict[str, Option]:
     return {
         name: Option(
             None,
-            typeset(name),
+            markup_name(name),
             "A number of the rule.",
             "number",
             -_LARGEST,

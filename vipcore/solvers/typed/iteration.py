@@ -9,7 +9,6 @@ from vipcore.arrays import Array, row_norm
 from vipcore.numerics.endings import CONVERGED, DIVERGED, STALLED, UNDEFINED, UNFINISHED
 from vipcore.problem import Problem
 from vipcore.solvers.projection import safe_step
-from vipcore.solvers.typed.formulas import State
 from vipcore.solvers.typed.rule import Rule
 from vipcore.solvers.undefined import steady_window
 
@@ -53,9 +52,9 @@ class Iteration:
         values = {name: np.full((len(rows), 1), value) for name, value in self._numbers.items()}
         values |= dict.fromkeys(["x", "x0", *rule.carried], self.x.copy())
         values["k"] = np.zeros((len(rows), 1))
-        state, is_fixed = State(values, self._F, self._P), np.zeros(len(rows), bool)
+        maps, is_fixed = {"F": self._F, "P": self._P}, np.zeros(len(rows), bool)
         for line in rule.first:
-            values[line.name] = line.formula.value(state) + 0 * values["k"]
+            values[line.name] = line.formula(values, maps, self.problem.n)
         for k in range(most + 1):
             x = values["x"]
             # The test is no part of the method, so its evaluations are not counted.
@@ -81,7 +80,7 @@ class Iteration:
             before, given, self._projections = dict(values), [], []
             values["k"] = values["k"] + 1
             for line in rule.lines:
-                values[line.name] = line.formula.value(state) + 0 * values["k"]
+                values[line.name] = line.formula(values, maps, self.problem.n)
                 given.append(values[line.name][0])
             is_fixed = np.full(len(rows), "k" not in rule.mentions)
             for name in before.keys() - {"k"}:

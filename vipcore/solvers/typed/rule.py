@@ -14,9 +14,10 @@ from vipcore.formula.lex.spelling import without_comment
 from vipcore.formula.parse.lines import located, parse_formula
 from vipcore.formula.tree.names import read_name
 from vipcore.formula.tree.syntax import Tree
-from vipcore.solvers.typed.formulas import Formula, Shape, State, compiled
+from vipcore.formula.vector_formula import Shape, Signature, VectorFormula
 
 GIVEN: dict[str, Shape] = {"x": "vector", "x0": "vector", "k": "number", "L": "number"}
+MAPS = dict.fromkeys("FP", Signature(("vector",), "vector"))
 _TAKEN = {
     "F": "the problem's map",
     "P": "the projection",
@@ -35,7 +36,7 @@ class Assignment:
     """One line of a rule. `written` is its right side as typed."""
 
     name: str
-    formula: Formula
+    formula: VectorFormula
     written: str
     comment: str
 
@@ -62,19 +63,16 @@ class Rule:
         """A named number's value unless it is set. With no line of its own it is a safe step."""
         if (line := self.numbers[name]) is None:
             return 0.5 / lipschitz
-        with np.errstate(all="ignore"):
-            state = State({"L": np.array([[lipschitz]])}, np.negative, np.negative)
-            return float(line.formula.value(state)[0, 0])
+        return float(line.formula({"L": np.array([[lipschitz]])}, {}, 1)[0, 0])
 
     def directions(self) -> set[str]:
         """The vectors that are no points, such as F(x) or y - x: they stay if everything shifts."""
-        one = np.ones((1, 1))
-        values = dict.fromkeys([*GIVEN, *self.carried], one) | dict.fromkeys(self.numbers, one / 2)
-        state = State(values, np.zeros_like, np.ones_like)
-        with np.errstate(all="ignore"):
-            for line in (*self.first, *self.lines):
-                values[line.name] = line.formula.value(state)
-        return {line.name for line in self.lines if values[line.name].item() == 0} - {"x"}
+        n, one = 2, np.ones((1, 1))
+        values = {"k": one, "L": one} | dict.fromkeys(self.numbers, one / 2)
+        values |= dict.fromkeys(["x", "x0", *self.carried], np.ones((1, n)))
+        for line in (*self.first, *self.lines):
+            values[line.name] = line.formula(values, {"F": np.zeros_like, "P": np.ones_like}, n)
+        return {line.name for line in self.lines if not values[line.name].any()} - {"x"}
 
 
 @dataclass(frozen=True)
@@ -96,7 +94,7 @@ def read_rule(text: str) -> Rule:
     trees = []
     for line in lines:
         with located("rule", line.number):
-            trees.append(parse_formula(_spaced(line.text), ("F", "P"), {*assigned, *GIVEN}))
+            trees.append(parse_formula(_spaced(line.text), MAPS, {*assigned, *GIVEN}))
     read = [_names(tree) for tree in trees]
     mentions = [name for names in read for name in names]
     # A line that holds no name but L, and is the only one for its name, sets a named number.
@@ -119,9 +117,8 @@ def read_rule(text: str) -> Rule:
             _check_names(line, tree, names, numbers, assigned)
             carried += [name for name in names if name not in shapes and name in assigned]
             shapes |= dict.fromkeys(carried, "vector")
-            done = Assignment(
-                line.name, _checked(line, tree, shapes, carried), line.text.strip(), line.comment
-            )
+            formula = _checked(line, tree, shapes, carried, {*free})
+            done = Assignment(line.name, formula, line.text.strip(), line.comment)
         shapes[line.name] = done.formula.shape
         if line.name in constant:
             numbers[line.name] = done
@@ -193,8 +190,10 @@ def _is_short(name: str) -> bool:
     return len(name) == 1 and name not in "fp" and name.islower()
 
 
-def _checked(line: _Line, tree: Tree, shapes: Mapping[str, Shape], carried: list[str]) -> Formula:
-    formula = compiled(tree, shapes)
+def _checked(
+    line: _Line, tree: Tree, shapes: Mapping[str, Shape], carried: list[str], unassigned: set[str]
+) -> VectorFormula:
+    formula = VectorFormula(tree, shapes, MAPS, never_spread=unassigned)
     before = shapes.get(line.name, formula.shape)
     if formula.shape != before:
         hint = ""
@@ -203,6 +202,4 @@ def _checked(line: _Line, tree: Tree, shapes: Mapping[str, Shape], carried: list
         raise InputError(
             f"'{line.name}' is a {before}, but this line makes it a {formula.shape}.{hint}"
         )
-    if formula.shape == "transposed vector":
-        raise InputError("A line must give a number or a vector, not a transposed vector.")
     return formula
