@@ -22,6 +22,7 @@ from vipcore.formula.tree.syntax import Tree, branch
 
 Shape = Literal["number", "vector", "matrix"]
 _SHAPES: tuple[Shape, ...] = ("number", "vector", "matrix")  # by their number of axes
+Sloped = tuple[Array, Array]  # values (m, k), and their derivative (m, k, n)
 _INFINITY = Tree("number", "1e300")  # the graph's constants are finite
 
 
@@ -72,6 +73,19 @@ class VectorFormula:
         for (name, call), pieces in zip(self._calls.items(), arguments, strict=True):
             known[name] = maps[call.text](*(piece.value(known) for piece in pieces))
         return rest.value(known)
+
+    def with_derivative(
+        self, given: Mapping[str, Sloped], maps: Mapping[str, Callable[..., Sloped]], n: int
+    ) -> Sloped:
+        """The value and its derivative, by the chain rule.
+
+        Each name comes with its derivative (m, entries, n). So does each argument of a map,
+        and the map returns the same.
+        """
+        known, (*arguments, [rest]) = dict(given), self._pieces(n)
+        for (name, call), pieces in zip(self._calls.items(), arguments, strict=True):
+            known[name] = maps[call.text](*(piece.with_derivative(known) for piece in pieces))
+        return rest.with_derivative(known)
 
     def _pieces(self, n: int) -> list[list["_Piece"]]:
         """The arguments of each call, and at last the formula that is left."""
@@ -159,6 +173,12 @@ class _Piece:
 
     def value(self, known: Mapping[str, Array]) -> Array:
         return known[self.names[0]] if self._is_name else self.function(self.inputs(known))
+
+    def with_derivative(self, known: Mapping[str, Sloped]) -> Sloped:
+        inputs = self.inputs({name: value for name, (value, _) in known.items()})
+        no_rows = next(iter(known.values()))[1][:, :0]
+        inner = np.concatenate([no_rows, *(known[name][1] for name in self.names)], axis=1)
+        return self.function(inputs), self.function.jacobian(inputs) @ inner
 
 
 def _expanded(tree: Tree, bound: Mapping[str, vectors.Value]) -> vectors.Value:
