@@ -4,6 +4,7 @@ from vipcore.driver import solve
 from vipcore.errors import InputError
 from vipcore.experiments.sweeps import Sweep, sweep
 from vipcore.files import load
+from vipcore.merits.base import Merit
 from vipcore.options import option
 from vipcore.problem import Problem
 from vipcore.result import Result
@@ -15,6 +16,7 @@ __version__ = "0.2.0"
 __all__ = [
     "InputError",
     "Loop",
+    "Merit",
     "Outcome",
     "Problem",
     "Result",

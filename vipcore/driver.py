@@ -10,6 +10,7 @@ import numpy as np
 from vipcore import limits, wording
 from vipcore.arrays import Array
 from vipcore.errors import InputError
+from vipcore.merits.base import Merit
 from vipcore.problem import Problem
 from vipcore.result import Result, Status
 from vipcore.settings import Settings, choose
@@ -26,7 +27,7 @@ class _Interrupted(Exception):
 def solve(
     problem: Problem,
     solver: str | Solver | type[Solver] | None = None,
-    merit: str | None = None,
+    merit: str | Merit | type[Merit] | None = None,
     seed: int | None = None,
     **options: Any,
 ) -> Result:
@@ -37,7 +38,7 @@ def solve(
     Args:
         problem: The variational inequality.
         solver: A solver's name, such as "hea", or a solver object, ours or your own.
-        merit: A merit function's name, such as "d-gap".
+        merit: A merit function's name, such as "d-gap", or such an object, ours or your own.
         seed: Runs with the same seed are the same.
         **options: Options of the solver or of the merit function.
 

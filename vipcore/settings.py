@@ -8,8 +8,8 @@ from typing import Any
 from vipcore import limits
 from vipcore.errors import InputError, suggestion
 from vipcore.formula.lex.spelling import canonical_name
-from vipcore.merits import MERITS, merit_class
-from vipcore.merits.base import Merit, MeritOptions
+from vipcore.merits import MERIT_OPTIONS, MERITS, merit_class
+from vipcore.merits.base import Merit
 from vipcore.options import Option
 from vipcore.problem import Problem
 from vipcore.solvers import DEFAULT_SOLVER, SOLVERS, solver_class
@@ -23,11 +23,15 @@ _CHOICES = ("solver", "merit", "seed")
 class Settings:
     solver: Solver
     merit: str
-    merit_options: MeritOptions
+    merit_options: Merit  # the function of that name, which holds its options
     seed: int
 
+    def __post_init__(self) -> None:
+        if isinstance(self.merit_options, Mapping):  # as released programs give them
+            vars(self)["merit_options"] = MERITS[self.merit].taken_from(self.merit_options)
+
     def merit_on(self, problem: Problem) -> Merit:
-        return MERITS[self.merit](problem, self.merit_options)
+        return self.merit_options.on(problem)
 
     def as_table(self) -> dict[str, Any]:
         """A file's [run] table, which is also the keywords of `solve`."""
@@ -40,9 +44,8 @@ def choose(problem: Problem, given: Mapping[str, Any]) -> Settings:
     given = {key: value for key, value in given.items() if value is not None or key not in _CHOICES}
     saved = _spelt_alike(problem.spec.run, [*_CHOICES, *SOLVERS])
     wanted = given.get("solver", saved.get("solver", default_solver([*given, *saved])))
-    if isinstance(wanted, Solver) or _is_solver_class(wanted):
+    if ready := _as_object(wanted, Solver):
         # An object is complete, so a file's options for its solver do not change it.
-        ready = wanted if isinstance(wanted, Solver) else wanted()
         kind, build, own = type(ready), ready.with_values, ready.option_values()
         inherited = {"seed": saved.get("seed", 0)}
     else:
@@ -50,23 +53,48 @@ def choose(problem: Problem, given: Mapping[str, Any]) -> Settings:
         build, inherited = kind.taken_from, saved_options(problem.spec.run, kind.name)
     fixed = list(kind.declared())
     declared = kind.declared_with(own | _spelt_alike(inherited | given, fixed))
-    known = [*_CHOICES, *declared, *MeritOptions.declared()]
+    merit, known = _merit(problem, kind, inherited, given, declared)
     values = _spelt_alike(inherited, known) | _spelt_alike(given, known)
     for key in values.keys() - known:
         hint = suggestion(key, known) or f" Its options: {', '.join(declared)}."
         raise InputError(f"{kind.name} has no option '{key[:60]}'.{hint}")
-    merit = merit_class(values.get("merit", kind.default_merit(problem)))
-    seed = SEED.read(values.get("seed", 0), "seed")
-    for_merit = {key: value for key, value in values.items() if key not in declared}
-    settings = Settings(build(values), merit.name, MeritOptions.taken_from(for_merit), seed)
+    settings = Settings(build(values), merit.name, merit, SEED.read(values.get("seed", 0), "seed"))
     bound = settings.merit_on(problem)
     if objection := settings.solver.objection(problem, bound) or bound.objection():
         raise InputError(objection)
     return settings
 
 
-def _is_solver_class(value: object) -> bool:
-    return isinstance(value, type) and issubclass(value, Solver) and not isabstract(value)
+def _merit(
+    problem: Problem,
+    solver: type[Solver],
+    inherited: Mapping[str, Any],
+    given: Mapping[str, Any],
+    taken: Mapping[str, Option],
+) -> tuple[Merit, list[str]]:
+    """The merit function with those options that the solver has not `taken`, and all known keys."""
+    wanted = _spelt_alike({**inherited, **given}, ["merit"]).get("merit")
+    merit = _as_object(wanted, Merit)
+    if merit is None:
+        merit = merit_class(solver.default_merit(problem) if wanted is None else wanted)()
+    elif MERITS.get(merit.name, type(merit)) is not type(merit):
+        raise InputError(f"The name '{merit.name}' is taken. Give your class another.", "merit")
+    else:
+        inherited = {}
+    known = [*_CHOICES, *taken, *MERIT_OPTIONS, *merit.declared()]
+    values = _spelt_alike(inherited, known) | _spelt_alike(given, known)
+    values = {key: value for key, value in values.items() if key not in taken}
+    # Another merit function's option is kept for that one, so it is only checked.
+    for key in values.keys() & MERIT_OPTIONS.keys() - merit.declared().keys():
+        MERIT_OPTIONS[key].read(values[key], key)
+    return merit.with_values(values), known
+
+
+def _as_object(value: object, base: type) -> Any:
+    """The value if it is an object of this class, or one with its defaults if it is a subclass."""
+    if isinstance(value, type) and issubclass(value, base) and not isabstract(value):
+        return value()
+    return value if isinstance(value, base) else None
 
 
 def default_solver(keys: Iterable[str]) -> str:

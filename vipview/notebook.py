@@ -29,7 +29,6 @@ from vipcore import (
 from vipcore.arrays import Array
 from vipcore.files import example_names, example_spec
 from vipcore.merits import MERITS
-from vipcore.merits.base import MeritOptions
 from vipcore.solvers import SOLVERS
 from vipcore.solvers.symbols import MERIT, PROBLEM
 from vipview.editing import links
@@ -174,7 +173,7 @@ def _merit_everywhere(problem: Problem) -> str:
 
 
 def _still(problem: Problem) -> Scene:
-    merit = MERITS[_merit_everywhere(problem)](problem, MeritOptions())
+    merit = MERITS[_merit_everywhere(problem)]().on(problem)
     return Scene(problem, landscape=merit_landscape(merit), focus=problem.start)
 
 
@@ -197,6 +196,11 @@ def link_to(subject: Result | Problem, address: str) -> str:
             raise InputError(
                 f"The app does not have your solver '{subject.solver.name}', so this result has no "
                 "link. Link to result.problem, or write the method as a rule for the solver typed."
+            )
+        if subject.settings.merit not in MERITS:
+            raise InputError(
+                f"The app does not have your merit function '{subject.settings.merit}', so this "
+                "result has no link. Link to result.problem."
             )
         spec = replace(subject.problem.spec, run=subject.settings.as_table())
     elif isinstance(subject, Problem):

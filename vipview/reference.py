@@ -4,7 +4,7 @@ import re
 import sys
 from pathlib import Path
 
-from vipcore.merits.base import MeritOptions
+from vipcore.merits import MERIT_OPTIONS
 from vipcore.options import Option, as_typed
 from vipcore.solvers import SOLVERS
 from vipview.markup import MATHEMATICS, with_scripts
@@ -38,7 +38,7 @@ def _option_row(name: str, option: Option) -> tuple[str, ...]:
 
 
 def _options(marker: re.Match[str]) -> str:
-    declared = (MeritOptions if marker[2] == "merit" else SOLVERS[marker[2]]).declared()
+    declared = MERIT_OPTIONS if marker[2] == "merit" else SOLVERS[marker[2]].declared()
     header = ("option", "symbol", "default", "range", "meaning")
     return f"{marker[1]}\n" + _table(header, *(_option_row(*item) for item in declared.items()))
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from vipcore.errors import InputError, suggestion
-from vipcore.merits.base import Merit, MeritOptions
+from vipcore.merits.base import Merit
 from vipcore.merits.gaps import DGap, Gap, LinearizedDGap, LinearizedGap, Penalty, RegularizedGap
 from vipcore.merits.residuals import KKTResidual, NaturalResidual, NormalMap
 from vipcore.numerics.inequality import Inequality
@@ -20,11 +20,14 @@ _ALL: tuple[type[Merit], ...] = (
     Penalty,
 )
 MERITS = {merit.name: merit for merit in _ALL}
+MERIT_OPTIONS = {name: each for merit in _ALL for name, each in merit.declared().items()}
 
 
 def merit_class(name: object) -> type[Merit]:
     """The merit function with this name, or an InputError that suggests one."""
     word = name.strip().lower().replace("_", "-") if isinstance(name, str) else ""
+    if hasattr(name, "value") or callable(name):
+        raise InputError("Your own must be a subclass of vipcore.Merit, with `value`.", "merit")
     if word not in MERITS:
         hint = suggestion(word, MERITS) or f" Choose from {', '.join(MERITS)}."
         raise InputError(f"There is no merit function '{word[:40]}'.{hint}", "merit")
@@ -37,12 +40,12 @@ def make_merit(name: str, problem: Inequality, **options: Any) -> Merit:
     Args:
         name: A key of `MERITS`, such as "regularized-gap".
         problem: The variational inequality.
-        **options: Fields of `MeritOptions`.
+        **options: Those that it does not declare are left out.
 
     Raises:
         InputError: It is no merit function for this problem; the message says why.
     """
-    merit = merit_class(name)(problem, MeritOptions(**options))
+    merit = merit_class(name).taken_from(options).on(problem)
     if objection := merit.objection():
         raise InputError(objection)
     return merit

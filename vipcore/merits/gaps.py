@@ -1,11 +1,19 @@
 """The gap functions of Section 2.3.2, and the D-gap and penalty forms of Section 2.3.3."""
 
-from typing import ClassVar
+from dataclasses import dataclass, field
+from typing import Any, Self
 
 import numpy as np
 
 from vipcore.arrays import Array, apply_transposed, row_dot
+from vipcore.errors import InputError
 from vipcore.merits.base import Merit
+from vipcore.numerics.inequality import Inequality
+from vipcore.options import Slider, option
+
+
+def _weight(default: float, symbol: str, words: str, help: str, slider: Slider | None) -> Any:
+    return option(default, symbol, help, 1e-9, 1e9, words=words, slider=slider)
 
 
 class Gap(Merit):
@@ -34,24 +42,24 @@ class Gap(Merit):
         )
 
 
-class RegularizedGap(Merit):
-    """The gap, less a quadratic term that makes it finite and smooth: Fukushima (1992)."""
+@dataclass(frozen=True, kw_only=True)
+class _Regularized(Merit):
+    """What the functions share that subtract c/2 ‖x − y‖² in the norm of G."""
 
-    name = "regularized-gap"
-    label = "regularized gap"
-    latex = r"\theta_c(x)=\max_{y\in S}\,\langle F(x),x-y\rangle-\tfrac c2\|x-y\|_G^2"
-    validity = "Valid on S, and it can be negative outside. Differentiable wherever F is."
-    uses: ClassVar[tuple[str, ...]] = ("c", "G")
-    only_on_set = True
+    G: tuple[tuple[float, ...], ...] | None = option(
+        None,
+        "G",
+        "Symmetric positive definite matrix of that term: its diagonal, or rows as in 2 1; 1 2.",
+        kind="matrix",
+        auto="identity",
+        words="Metric",
+    )
+    metric: Array | None = field(init=False, repr=False, compare=False)  # G as an n by n matrix
 
-    def value(self, z: Array, F: Array) -> Array:
-        return self._gap(z, F, self.options.c)
-
-    def gradient(self, z: Array, F: Array, J: Array) -> Array:
-        return self._gap_gradient(z, F, J, self.options.c)
-
-    def active_set(self, x: Array) -> Array:
-        return self._maximiser(x, self.problem.evaluate(x), self.options.c)[1] > 0
+    def on(self, problem: Inequality) -> Self:
+        bound = super().on(problem)
+        vars(bound)["metric"] = None if self.G is None else _checked_metric(self.G, bound.set.n)
+        return bound
 
     def _maximiser(self, x: Array, F: Array, c: float | Array) -> tuple[Array, Array]:
         return self.set.nearest(self._target(x, F, c), self.metric)
@@ -74,18 +82,9 @@ class RegularizedGap(Merit):
         return F + apply_transposed(J, step) - c * self._weighted(step)
 
 
-class LinearizedGap(RegularizedGap):
-    """The regularized gap over the tangents of S: Taji and Fukushima (1996)."""
+class _Linearized(_Regularized):
+    """The maximum is taken over Γ(x), in which tangents at x replace the curved constraints."""
 
-    name = "linearized-gap"
-    label = "linearized gap"
-    latex = (
-        r"\theta^{\rm lin}_c(x)=\max_{y\in\Gamma(x)}\langle F(x),x-y\rangle-\tfrac c2\|x-y\|_G^2"
-    )
-    validity = (
-        "Valid on S. Γ(x) replaces curved constraints by their tangents at x, so on a polyhedron "
-        "this is the regularized gap. It has directional derivatives."
-    )
     handles_moving_sets = True
 
     def _maximiser(self, x: Array, F: Array, c: float | Array) -> tuple[Array, Array]:
@@ -101,15 +100,59 @@ class LinearizedGap(RegularizedGap):
         return gradient
 
 
-class DGap(RegularizedGap):
+@dataclass(frozen=True, kw_only=True)
+class RegularizedGap(_Regularized):
+    """The gap, less a quadratic term that makes it finite and smooth: Fukushima (1992)."""
+
+    name = "regularized-gap"
+    label = "regularized gap"
+    latex = r"\theta_c(x)=\max_{y\in S}\,\langle F(x),x-y\rangle-\tfrac c2\|x-y\|_G^2"
+    validity = "Valid on S, and it can be negative outside. Differentiable wherever F is."
+    only_on_set = True
+
+    c: float = _weight(
+        1.0, "c", "Regularisation", "Weight of the regularising term.", Slider(0.01, 100, log=True)
+    )
+
+    def value(self, z: Array, F: Array) -> Array:
+        return self._gap(z, F, self.c)
+
+    def gradient(self, z: Array, F: Array, J: Array) -> Array:
+        return self._gap_gradient(z, F, J, self.c)
+
+    def active_set(self, x: Array) -> Array:
+        return self._maximiser(x, self.problem.evaluate(x), self.c)[1] > 0
+
+
+class LinearizedGap(_Linearized, RegularizedGap):
+    """The regularized gap over the tangents of S: Taji and Fukushima (1996)."""
+
+    name = "linearized-gap"
+    label = "linearized gap"
+    latex = (
+        r"\theta^{\rm lin}_c(x)=\max_{y\in\Gamma(x)}\langle F(x),x-y\rangle-\tfrac c2\|x-y\|_G^2"
+    )
+    validity = (
+        "Valid on S. Γ(x) replaces curved constraints by their tangents at x, so on a polyhedron "
+        "this is the regularized gap. It has directional derivatives."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class DGap(_Regularized):
     """The difference of two regularized gaps: Peng (1997); Yamashita, Taji and Fukushima (1997)."""
 
     name = "d-gap"
     label = "D-gap"
     latex = r"\theta_{ab}(x)=\theta_a(x)-\theta_b(x),\quad 0<a<b"
     validity = "Valid on all of Rⁿ, with no constraint. Differentiable wherever F is."
-    uses = ("a", "b", "G")
-    only_on_set = False
+
+    a: float = _weight(
+        0.9, "a", "Smaller weight", "The smaller weight of the D-gap function.", None
+    )
+    b: float = _weight(
+        1.1, "b", "Larger weight", "The larger weight of the D-gap function.", Slider(1, 100, True)
+    )
 
     def value(self, z: Array, F: Array) -> Array:
         gaps = self._gap(_twice(z), _twice(F), self._weights(len(z)))
@@ -121,21 +164,19 @@ class DGap(RegularizedGap):
 
     def _weights(self, count: int) -> Array:
         """A column of a and then of b, so that both gaps take one batch of projections."""
-        return np.array([[self.options.a], [self.options.b]]).repeat(count, axis=0)
+        return np.array([[self.a], [self.b]]).repeat(count, axis=0)
 
     def active_set(self, x: Array) -> Array:
         F = self.problem.evaluate(x)
-        return np.hstack(
-            [self._maximiser(x, F, c)[1] > 0 for c in (self.options.a, self.options.b)]
-        )
+        return np.hstack([self._maximiser(x, F, c)[1] > 0 for c in (self.a, self.b)])
 
     def objection(self) -> str | None:
-        if self.options.a >= self.options.b:
-            return f"The D-gap needs a < b, but a = {self.options.a:g} and b = {self.options.b:g}."
+        if self.a >= self.b:
+            return f"The D-gap needs a < b, but a = {self.a:g} and b = {self.b:g}."
         return super().objection()
 
 
-class LinearizedDGap(DGap, LinearizedGap):
+class LinearizedDGap(_Linearized, DGap):
     """The difference of two linearized gaps, which needs no projection onto a curved set."""
 
     name = "linearized-d-gap"
@@ -146,6 +187,7 @@ class LinearizedDGap(DGap, LinearizedGap):
     )
 
 
+@dataclass(frozen=True, kw_only=True)
 class Penalty(RegularizedGap):
     """The regularized gap plus an exact penalty on the largest violation of a constraint."""
 
@@ -157,11 +199,20 @@ class Penalty(RegularizedGap):
         "since the gap may fall quadratically and the penalty only rises linearly. It has a crease "
         "along the boundary of S."
     )
-    uses = ("c", "G", "penalty_weight")
     only_on_set = False
 
+    penalty_weight: float = option(
+        10.0,
+        "ρ",
+        "Weight of the constraint violation.",
+        1e-6,
+        1e12,
+        words="Penalty weight",
+        slider=Slider(0.01, 1000.0, log=True),
+    )
+
     def value(self, z: Array, F: Array) -> Array:
-        return super().value(z, F) + self.options.penalty_weight * self.set.violation(z)
+        return super().value(z, F) + self.penalty_weight * self.set.violation(z)
 
     def gradient(self, z: Array, F: Array, J: Array) -> Array:
         gaps = z @ self.set.E.T - self.set.d
@@ -172,7 +223,21 @@ class Penalty(RegularizedGap):
             np.sign(gaps)[:, :, None] * self.set.E,
         ]
         worst = np.hstack(slopes)[np.arange(len(z)), excess.argmax(axis=1)]
-        return super().gradient(z, F, J) + self.options.penalty_weight * worst
+        return super().gradient(z, F, J) + self.penalty_weight * worst
+
+
+def _checked_metric(G: tuple[tuple[float, ...], ...], n: int) -> Array:
+    shape = {len(row) for row in G}
+    if len(G) == 1 and shape <= {1, n}:
+        matrix = np.eye(n) * np.array(G[0])
+    elif len(G) == n and shape == {n}:
+        matrix = np.array(G)
+    else:
+        raise InputError(f"Give {n} numbers for its diagonal, or {n} rows of {n}.", "option G")
+    eigenvalues = np.linalg.eigvalsh(matrix)
+    if (matrix != matrix.T).any() or eigenvalues[0] <= max(1e-12 * eigenvalues[-1], 1e-50):
+        raise InputError("It must be symmetric and positive definite.", "option G")
+    return matrix
 
 
 def _twice(batch: Array) -> Array:

@@ -1,19 +1,31 @@
 """Merit functions ‖H‖^α of the equations H = 0 of Section 2.3.1."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from vipcore.arrays import Array, apply, apply_transposed, row_norm, solve_each
 from vipcore.merits.base import Merit
+from vipcore.options import Slider, option
 
 _MULTIPLIER_STEPS = 25
 
 
+@dataclass(frozen=True, kw_only=True)
 class _Residual(Merit):
-    uses = ("power",)
+    power: float = option(
+        1.0,
+        "α",
+        "Power of the residual's norm; 2 smooths its zeros.",
+        0.25,
+        8.0,
+        words="Power",
+        slider=Slider(0.25, 4.0),
+    )
 
     def _chain(self, residual: Array, transposed: Array) -> Array:
         """The gradient of ‖H‖^α from H and H'ᵀH; 0 at a zero."""
-        norm, power = row_norm(residual)[:, None], self.options.power
+        norm, power = row_norm(residual)[:, None], self.power
         return np.where(norm == 0, 0.0, power * norm ** (power - 2) * transposed)
 
 
@@ -26,7 +38,7 @@ class NaturalResidual(_Residual):
     validity = "Valid on all of Rⁿ. It has a crease wherever the projection changes its active set."
 
     def value(self, z: Array, F: Array) -> Array:
-        return row_norm(self.set.natural_map(z, F)) ** self.options.power
+        return row_norm(self.set.natural_map(z, F)) ** self.power
 
     def gradient(self, z: Array, F: Array, J: Array) -> Array:
         nearest, multipliers = self.set.nearest(z - F)
@@ -59,7 +71,7 @@ class NormalMap(_Residual):
         return x + target - self.set.project(target)
 
     def value(self, z: Array, F: Array) -> Array:
-        return row_norm(F + (z - self.set.project(z))) ** self.options.power
+        return row_norm(F + (z - self.set.project(z))) ** self.power
 
     def gradient(self, z: Array, F: Array, J: Array) -> Array:
         nearest, multipliers = self.set.nearest(z)
@@ -110,7 +122,7 @@ class KKTResidual(_Residual):
             return self.value(self._best_multipliers(x, F), F)
 
     def value(self, z: Array, F: Array) -> Array:
-        return row_norm(self._system(z, F)[0]) ** self.options.power
+        return row_norm(self._system(z, F)[0]) ** self.power
 
     def gradient(self, z: Array, F: Array, J: Array) -> Array:
         n, equalities, x = self.set.n, len(self.set.d), self.to_x(z)
@@ -121,9 +133,6 @@ class KKTResidual(_Residual):
             self.set.normals(x), by_slack * complementarity
         )
         return self._chain(residual, np.hstack([in_x, apply_transposed(by_multipliers, residual)]))
-
-    def active_set(self, x: Array) -> Array:
-        return np.zeros((len(x), 0), dtype=bool)  # ψ blends the active sets smoothly
 
     def _system(self, z: Array, F: Array) -> tuple[Array, Array, Array]:
         """H, its derivative in the multipliers, and the slopes of ψ in -g."""

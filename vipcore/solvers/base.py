@@ -127,7 +127,7 @@ class Run:
 
     def shown_value(self, x: Array) -> float:
         """The merit function at x, at no cost: for a method that does not use it."""
-        return float(type(self.merit)(self.uncounted, self.merit.options).over_x(x[None])[0])
+        return float(self.merit.on(self.uncounted).over_x(x[None])[0])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -237,5 +237,6 @@ def most_steps(default: int, slider: Slider | None = None) -> Any:
     )
 
 
-def has_diverged(problem: Problem, x: Array) -> bool:
-    return not np.abs(x).max() <= 1e12 * max(1.0, np.abs(problem.window).max())
+def has_diverged(problem: Problem, x: Array) -> Any:
+    """Whether a point, or each row of an array, has left the window far behind."""
+    return ~(np.abs(x).max(axis=-1) <= 1e12 * max(1.0, np.abs(problem.window).max()))

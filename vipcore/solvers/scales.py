@@ -32,7 +32,7 @@ def share_of_window(problem: Problem, share: float) -> float:
 
 def typical_merit(problem: Problem, merit: Merit | str) -> float:
     """The median of a merit function's positive values on S in the window; 1 if it has none."""
-    function = MERITS[merit](problem) if isinstance(merit, str) else merit
+    function = MERITS[merit]().on(problem) if isinstance(merit, str) else merit
     with np.errstate(all="ignore"):
         values = function(_samples(problem))
     return _positive_median(values)

@@ -8,8 +8,7 @@ from typing import Any
 import streamlit as st
 
 from vipcore.errors import InputError
-from vipcore.merits import MERITS
-from vipcore.merits.base import MeritOptions
+from vipcore.merits import MERIT_OPTIONS, MERITS
 from vipcore.options import Option, Slider, as_typed
 from vipcore.problem import Problem
 from vipcore.settings import SEED
@@ -156,9 +155,9 @@ def _controls(solver: type[Solver], merit: str, problem: Problem | None) -> list
                 _control(name, option, value, in_force.get(name), side, "Other options")
             )
     controls.append(Control("seed", "Seed", "", SEED.help, as_typed(draft.seed), button="dice"))
-    for name in (name for name in MERITS[merit].uses if name not in declared):
-        option = MeritOptions.declared()[name]
-        controls.append(_control(name, option, options.get(name), None, side, "Merit function"))
+    for name, option in MERITS[merit].declared().items():
+        if name not in declared:
+            controls.append(_control(name, option, options.get(name), None, side, "Merit function"))
     return controls
 
 
@@ -217,7 +216,7 @@ def _write(name: str, text: str) -> None:
         draft.seed = text.strip() or 0
         return
     declared = text_options.declared_with(SOLVERS[draft.solver], draft.solver_options)
-    option = {**MeritOptions.declared(), **declared}.get(name)
+    option = {**MERIT_OPTIONS, **declared}.get(name)
     value: Any = text.strip()
     with suppress(InputError):
         value = value if option is None or option.kind == "matrix" else option.read(value, name)

@@ -16,7 +16,7 @@ from scipy.ndimage import binary_erosion
 from vipcore.arrays import Array
 from vipcore.driver import solve
 from vipcore.files import write_spec
-from vipcore.merits import MERITS
+from vipcore.merits import make_merit
 from vipcore.problem import Problem
 from vipcore.resources import ASSETS
 from vipcore.solvers import DEFAULT_SOLVER
@@ -63,7 +63,7 @@ def saved(example: str, spec: Spec) -> Thumbnail | None:
 def draw(spec: Spec) -> Thumbnail:
     problem = Problem.from_spec(replace(spec, run={}))
     known = solve(problem, DEFAULT_SOLVER).solutions
-    merit = MERITS["linearized-d-gap" if problem.set.kind == "moving" else "natural"](problem)
+    merit = make_merit("linearized-d-gap" if problem.set.kind == "moving" else "natural", problem)
     scene = blank_scene(problem, known, merit)
     plane = _plane(scene)
     image = (_curve if plane.dimension == 1 else _contours)(scene, plane)

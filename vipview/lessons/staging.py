@@ -44,7 +44,7 @@ class Staged:
     def merit(self) -> Merit:
         if self.scenario.run:
             return self.result.merit
-        return MERITS[self.scenario.merit or PLAIN_MERIT](self.problem)
+        return MERITS[self.scenario.merit or PLAIN_MERIT]().on(self.problem)
 
     @cached_property
     def tunneling(self) -> Tunneling:
@@ -188,7 +188,7 @@ def stage(
     if scenario.run:
         result = solve(problem, draft.settings(problem))
         return Staged(scenario, result, survey() if "solutions" in scenario.layers else None)
-    if scenario.merit and (objection := MERITS[scenario.merit](problem).objection()):
+    if scenario.merit and (objection := MERITS[scenario.merit]().on(problem).objection()):
         raise InputError(objection)
     return Staged(scenario, survey())
 

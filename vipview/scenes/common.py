@@ -9,6 +9,7 @@ import numpy as np
 
 from vipcore import wording
 from vipcore.arrays import Array
+from vipcore.merits import MERITS
 from vipcore.merits.base import Merit
 from vipcore.problem import Problem
 from vipcore.result import Result
@@ -108,8 +109,8 @@ def layers(*collected: Marks | Layer | None) -> list[Layer]:
 def merit_landscape(merit: Merit) -> Landscape:
     """A merit function as the colours behind the marks."""
     key = ""
-    if isinstance(merit.problem, Problem):
-        named = ascii([replace(merit.problem.spec, start=(), run={}), merit.name, merit.options])
+    if isinstance(merit.problem, Problem) and merit.name in MERITS:
+        named = ascii([replace(merit.problem.spec, start=(), run={}), merit])
         key = blake2b(named.encode(), digest_size=16).hexdigest()
     return Landscape(merit.label, merit.over_x, merit.only_on_set, merit.note, key)
 

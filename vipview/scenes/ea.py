@@ -26,7 +26,7 @@ def scene(result: Result) -> Scene:
     landscape = common.merit_landscape(result.merit)
     if not problem.set.is_bounded:
         note = "S is unbounded, so the gap is measured over a box a little larger than the window."
-        gap, searched = Gap(gap_problem(problem)), searched_set(problem)
+        gap, searched = Gap().on(gap_problem(problem)), searched_set(problem)
         landscape = Landscape(
             gap.label, lambda x: np.where(searched.contains(x, 1e-9), gap(x), np.nan), True, note
         )

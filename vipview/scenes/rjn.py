@@ -85,7 +85,7 @@ def inside(result: Result, frame: int) -> Scene:
     step = _shown(result)[frame]
     assert step.subproblem is not None
     linear = step.subproblem.linearisation
-    gap, box = Gap(linear), linear.set
+    gap, box = Gap().on(linear), linear.set
     marks, frames, charts = ea.story(step.subproblem.generations)
     low, high = box.extent
     margin = 0.08 * (high - low).max()

@@ -8,7 +8,7 @@ import pytest
 import vipcore
 from vipcore.experiments.sweeps import fill, plan, suggested_values
 from vipcore.experiments.workers import completed
-from vipcore.merits.base import MeritOptions
+from vipcore.merits import MERITS
 from vipcore.solvers import SOLVERS
 
 GRID = {"rho_h": [0.02, 0.3], "population": [4, 6]}
@@ -102,7 +102,7 @@ def test_a_worker_that_dies_is_reported_and_replaced():
     assert list(completed(lambda task, _: task + 1, [1])) == [(1, 2)]
 
 
-@pytest.mark.parametrize("owner", [*SOLVERS.values(), MeritOptions])
+@pytest.mark.parametrize("owner", [*SOLVERS.values(), *MERITS.values()])
 def test_suggested_values_are_several_and_allowed(owner):
     for name, option in owner().own_options().items():
         if option.kind not in ("matrix", "text"):

@@ -58,7 +58,7 @@ def test_they_are_valid_wherever_the_published_options_are(example, name):
     problem = example(name)
     for solver in ("rjn", "jn", "hea", "ea", "newton", "projection", "extragradient"):
         options, published = SOLVERS[solver].for_watching(problem), SOLVERS[solver]()
-        merit = MERITS[published.default_merit(problem)](problem)
+        merit = MERITS[published.default_merit(problem)]().on(problem)
         if not published.objection(problem, merit):
             chosen = choose(problem, {"solver": solver, **options}).solver
             assert None not in chosen.in_force(problem).values()

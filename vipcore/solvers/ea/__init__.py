@@ -74,7 +74,7 @@ class EA(Solver, EvolutionOptions):
         options = {"population": 8, "patience": 4, "rho_t": share_of_window(problem, 1 / 8)}
         if problem.set.curved or not np.isfinite(searched_set(problem).anchor).all():
             return options
-        gap = typical_merit(problem, Gap(gap_problem(problem)))
+        gap = typical_merit(problem, Gap().on(gap_problem(problem)))
         # The members soon gather in one valley, and then only creep: count that as a stall.
         options["eta"] = rounded(0.05 * min(gap, 1.0), low=0.0)
         return options | scaled_down("tolerance", cls.tolerance, gap)

@@ -129,7 +129,8 @@ class Evolution:
         self.options, self.problem, self.rng = options, problem, rng
         self.tolerance, self.budget, self.check = tolerance, budget, check
         self.region = region or problem.set
-        self.gap, self.polytope, self.tunneling = Gap(problem), Polytope(self.region), Tunneling()
+        self.gap, self.polytope = Gap().on(problem), Polytope(self.region)
+        self.tunneling = Tunneling()
         self.stall = StallTest(options.patience, options.eta)
         self.evaluations = 0
         self.best, self.lowest = self.polytope.centre, np.inf

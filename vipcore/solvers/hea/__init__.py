@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from vipcore.merits import MERITS
-from vipcore.merits.base import Merit, MeritOptions
+from vipcore.merits.base import Merit
 from vipcore.problem import Problem
 from vipcore.solvers import symbols
 from vipcore.solvers.base import Outcome, Run, Solver, Steps, Stop
@@ -57,7 +57,7 @@ class HEA(Solver, HybridOptions):
     def for_watching(cls, problem: Problem) -> dict[str, Any]:
         merit = cls.default_merit(problem)
         weights = _weights_for_steep_map(problem, merit)
-        typical = typical_merit(problem, MERITS[merit](problem, MeritOptions(**weights)))
+        typical = typical_merit(problem, MERITS[merit](**weights).on(problem))
         hump = share_of_window(problem, 1 / 20)
         return weights | {
             "rho_h": hump,
@@ -115,9 +115,8 @@ def _weights_for_steep_map(problem: Problem, merit: str) -> dict[str, Any]:
     """The merit function's weights, raised in proportion to F if that is very steep."""
     if (slope := typical_slope(problem)) < _STEEP:
         return {}
-    factor, published = rounded(slope, high=1e8), MeritOptions()
-    names = [name for name in MERITS[merit].uses if name != "G"]
-    return {name: float(f"{factor * getattr(published, name):.3g}") for name in names}
+    factor, published = rounded(slope, high=1e8), MERITS[merit]().option_values()
+    return {name: float(f"{factor * usual:.3g}") for name, usual in published.items() if usual}
 
 
 def _advice(run: Run, search: HybridSearch) -> str | None:

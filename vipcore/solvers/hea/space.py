@@ -27,7 +27,7 @@ class Space:
         self._is_normal_map = run.merit.name == "normal"
         self._has_multipliers = run.merit.name == "kkt"
         # For points whose evaluation has been counted already.
-        self._uncounted = type(run.merit)(run.uncounted, run.merit.options)
+        self._uncounted = run.merit.on(run.uncounted)
         self._bounds = (self.set.lower, self.set.upper) if self.set.curved else self.set.extent
         low, high = self.problem.window
         if self._is_normal_map:  # its zeros for the boundary of S lie outside S

@@ -177,7 +177,7 @@ class LBB(Solver):
                 "lbb knows Lipschitz constants for the gap function and the natural residual, "
                 f"not for the {merit.label}. Choose natural or gap."
             )
-        if merit.name == "natural" and merit.options.power != 1:
+        if isinstance(merit, NaturalResidual) and merit.power != 1:
             return (
                 "lbb's Lipschitz constant is that of the natural residual itself. Set power to 1."
             )
@@ -320,7 +320,7 @@ def _default_smallest(problem: Problem) -> float:
 
 def _ends_early(problem: Problem, cover: Cover, safety: float) -> bool:
     """Whether find = all would be over before there is much to see."""
-    run = Run(problem, problem, NaturalResidual(problem), 0)
+    run = Run(problem, problem, NaturalResidual().on(problem), 0)
     with np.errstate(all="ignore"):
         search = ExhaustiveSearch(Lipschitz(run, cover, None, safety), _default_smallest(problem))
         search.start()

@@ -8,7 +8,7 @@ import numpy as np
 
 from vipcore.arrays import Array
 from vipcore.merits import MERITS
-from vipcore.merits.base import Merit, MeritOptions
+from vipcore.merits.base import Merit
 from vipcore.problem import Problem
 from vipcore.verification.verify import Solution
 from vipview.app import jobs, store
@@ -25,16 +25,16 @@ class _Stopped(Exception):
 class Ground:
     problem: Problem
     known: list[Solution]
-    options: MeritOptions
+    options: dict[str, Any]  # of all the merit functions
     view: View
     plane: Plane
 
     def merit(self, name: str) -> Merit:
-        return MERITS[name](self.problem, self.options)
+        return MERITS[name].taken_from(self.options).on(self.problem)
 
     def key(self, name: str, *parts: object) -> Hashable:
         """Tells this merit function on this plane from any other."""
-        used = [getattr(self.options, option) for option in MERITS[name].uses]
+        used = self.merit(name).option_values()
         return store.key_of(
             self.problem, name, used, self.view.axes, self.view.through, len(self.known), *parts
         )
@@ -50,7 +50,7 @@ class Ground:
                 if job.should_stop():
                     raise _Stopped
 
-            merit = MERITS[name](self.problem.watched(check), self.options)
+            merit = self.merit(name).on(self.problem.watched(check))
             try:
                 return store.FACTS.get(key, lambda: search(merit))
             except _Stopped:

@@ -4,8 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from vipcore.merits import MERITS
-from vipcore.merits.base import MeritOptions
+from vipcore.merits import MERIT_OPTIONS, MERITS
 from vipcore.problem import Problem
 from vipview.app import editor, layout, session, store
 from vipview.app.filing import filing_buttons
@@ -102,12 +101,12 @@ def _merit_picker(problem: Problem, choices: dict[str, Any], several: bool) -> l
     ]
 
 
-def _sliders(problem: Problem, choices: dict[str, Any], names: list[str]) -> MeritOptions:
+def _sliders(problem: Problem, choices: dict[str, Any], names: list[str]) -> dict[str, Any]:
     """A slider for each option that a chosen merit function uses."""
     values: dict[str, Any] = {}
-    used = [name for name in _SLIDERS if any(name in MERITS[merit].uses for merit in names)]
+    used = [name for name in _SLIDERS if any(name in MERITS[each].declared() for each in names)]
     for name in used:
-        option = MeritOptions.declared()[name]
+        option = MERIT_OPTIONS[name]
         symbol, explanation = option.symbol, option.help
         if name == "G":
             symbol, explanation = "G₁₁", "G is the identity but for this first entry."
@@ -123,4 +122,4 @@ def _sliders(problem: Problem, choices: dict[str, Any], names: list[str]) -> Mer
             help=explanation,
         )
     first = values.pop("G", 1.0)
-    return MeritOptions(G=None if first == 1 else ((first, *[1.0] * (problem.n - 1)),), **values)
+    return values | {"G": None if first == 1 else (first, *[1.0] * (problem.n - 1))}

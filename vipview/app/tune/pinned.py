@@ -9,7 +9,6 @@ from streamlit.delta_generator import DeltaGenerator
 
 from vipcore import wording
 from vipcore.errors import InputError
-from vipcore.merits import MERITS
 from vipcore.options import as_typed
 from vipcore.problem import Problem
 from vipcore.result import Result
@@ -182,8 +181,7 @@ def _settings(result: Result) -> dict[str, Any]:
         values["start"] = wording.point(result.problem.start, 6)
     values |= solver.option_values()
     values["merit"] = settings.merit
-    uses = MERITS[settings.merit].uses
-    values |= {n: getattr(settings.merit_options, n) for n in uses if n not in values}
+    values |= {n: v for n, v in settings.merit_options.option_values().items() if n not in values}
     return values | {"seed": settings.seed}
 
 

@@ -7,7 +7,6 @@ import streamlit as st
 from vipcore.errors import InputError
 from vipcore.experiments.sweeps import suggested_values
 from vipcore.merits import MERITS
-from vipcore.merits.base import MeritOptions
 from vipcore.options import Option, as_typed
 from vipcore.result import Result
 from vipcore.settings import Settings
@@ -25,7 +24,7 @@ def sweepable(settings: Settings) -> dict[str, Option]:
     """The solver's options, and the merit function with its own where the solver uses one."""
     options = dict(settings.solver.own_options())
     if settings.solver.uses_merit:
-        options |= {name: MeritOptions.declared()[name] for name in MERITS[settings.merit].uses}
+        options |= settings.merit_options.own_options()
         options["merit"] = Option(None, "merit", "", "choice", choices=tuple(MERITS))
     return {
         name: option
