@@ -1,7 +1,7 @@
 """The restricted-step Josephy-Newton method: Algorithm 4.2.2 of Majig (2009)."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,19 +20,16 @@ from vipcore.solvers.base import (
     Solver,
     Steps,
     Stop,
-    has_diverged,
 )
 from vipcore.solvers.ea.evolution import Evolution, EvolutionOptions
 from vipcore.solvers.loop import Loop
 from vipcore.solvers.rjn.options import NewtonOptions
-from vipcore.solvers.rjn.records import RJNStep, Rule, Subproblem, Trial
-from vipcore.solvers.rjn.search import LineSearch, trial_at
+from vipcore.solvers.rjn.records import RJNStep, Subproblem, Trial
+from vipcore.solvers.rjn.rules import Moves, Path, Points, reasons_to_stop
+from vipcore.solvers.rjn.search import LineSearch, as_batch, trial_at
 from vipcore.solvers.scales import round_down, rounded, scaled_down, share_of_window, typical_merit
 from vipcore.solvers.undefined import defined_start, undefined_everywhere
 from vipcore.wording import count, number, point
-
-EDGE_TOLERANCE = 1e-6  # a step this close to the radius, relatively, has reached the box's edge
-
 
 _LOOP = Loop(
     goal=symbols.SEEKS_ONE,
@@ -95,11 +92,6 @@ class RestrictedJosephyNewton(Solver, EvolutionOptions, NewtonOptions):
         smallest, largest = self.radii(problem.n)
         return super().in_force(problem) | {"delta_min": smallest, "delta_max": largest}
 
-    def radii(self, n: int) -> tuple[float, float]:
-        """The smallest and the largest radius of the box, in n variables."""
-        smallest = self.delta_min or min(0.2 * n, self.delta_max or np.inf)
-        return smallest, self.delta_max or 10 * smallest
-
     def objection(self, problem: Problem, merit: Merit) -> str | None:
         smallest, largest = self.radii(problem.n)
         if smallest > largest:
@@ -129,114 +121,54 @@ class RestrictedJosephyNewton(Solver, EvolutionOptions, NewtonOptions):
         )
         for k in range(self.max_iterations + 1):
             slope = made_finite(problem.jacobian(here.x[None]))
-            gradient = run.merit.gradient(here.x[None], here.F[None], slope)[0]
-            if outcome := self._stopping_condition(run, here, gradient, k):
-                return outcome
-            moved = self._move(run, here, slope[0], gradient, radius)
-            if moved is None:
+            gradient = run.merit.gradient(here.x[None], here.F[None], slope)
+            if stop := reasons_to_stop(self, problem, as_batch(here), gradient, k)[0]:
+                return _outcome(run, stop, here, k)
+            step, here = self._move(run, here, slope[0], gradient, radius)
+            if not step.rule:
                 run.submit(here.x[None], NEARBY)
                 return Outcome(
                     Stop.STATIONARY, f"No step lowers θ = {number(here.value)} at {point(here.x)}."
                 )
-            step, here = moved
             radius = step.next_radius
             yield step
         raise AssertionError("the stopping condition ends the last iteration")
 
-    def _stopping_condition(self, run: Run, here: Trial, gradient: Array, k: int) -> Outcome | None:
-        """Step 2: why the run ends before step k + 1, if it does."""
-        theta = number(here.value)
-        if here.value <= self.eps_1:
-            run.submit_answer(here.x)
-            return Outcome(
-                Stop.CONVERGED, f"θ fell to {number(max(here.value, 0))} in {count(k, 'step')}."
-            )
-        if has_diverged(run.problem, here.x):
-            return Outcome(Stop.DIVERGED, f"Step {k} reached {point(here.x)}.")
-        if np.linalg.norm(run.problem.set.natural_map(here.x[None], gradient[None])) <= self.eps_2:
-            run.submit(here.x[None], NEARBY)
-            sentence = f"The projected gradient vanished at {point(here.x)}, where θ = {theta}."
-            return Outcome(Stop.STATIONARY, sentence)
-        return (
-            run.out_of_iterations(here.x, k, f"θ = {theta}") if k == self.max_iterations else None
-        )
-
     def _move(
         self, run: Run, here: Trial, J: Array, gradient: Array, radius: float
-    ) -> tuple[RJNStep, Trial] | None:
-        """Steps 3 and 4: the first rule that applies gives the next point. None if none does."""
-        step = self._newton_direction(run, here, J, gradient, radius)
-        rules: dict[Rule, Callable[[Run, RJNStep, Array], Trial | None]] = {
-            "newton": self._full_step,
-            "line search": self._line_search,
-            "retreat": self._retreat,
-            "gradient": self._gradient_projection,
-        }
-        for rule, attempt in rules.items():
-            if there := attempt(run, step, gradient):
-                step.rule, step.x, step.value, step.length = (
-                    rule,
-                    there.x,
-                    there.value,
-                    there.length,
-                )
-                step.next_radius = self._next_radius(step)
-                step.lines = ("linearise", rule) + ("resize",) * (rule != "retreat")
-                return step, there
-        return None
+    ) -> tuple[RJNStep, Trial]:
+        """Applies the rules to this one run, and records what they try."""
+        subproblem = self._subproblem(run, here, J, radius)
+        full = None if subproblem.solution is None else trial_at(run, subproblem.solution)
+        target = full or Trial(here.x + np.nan, here.F, np.inf)
+        moves = Moves(self, as_batch(here), gradient, np.array([radius]), as_batch(target))
+        line_search, there = LineSearch(self, run, here, gradient[0]), None
 
-    def _newton_direction(
-        self, run: Run, here: Trial, J: Array, gradient: Array, radius: float
-    ) -> RJNStep:
-        """Step 3: the record of a step that has its Newton point, and has not moved yet."""
+        def search(rows: Array, path: Path, first: Trial | None = None) -> tuple[Array, Points]:
+            nonlocal there
+            there = line_search.along(lambda lengths: path(rows, lengths), first)
+            return np.array([there is not None]), as_batch(there or here)
+
+        radii = moves.make(partial(search, first=full), search, run.problem.set.project)
+        rule = moves.rule[0]
+        there = target if rule == "newton" else there or here
         step = RJNStep(
-            x=here.x, value=here.value, rule="start", origin=here, radius=radius, next_radius=radius
+            x=there.x,
+            value=there.value,
+            lines=("linearise", rule) + ("resize",) * (rule != "retreat"),
+            rule=rule,
+            origin=here,
+            radius=radius,
+            next_radius=float(radii[0]),
+            subproblem=subproblem,
+            full_step=full,
+            on_edge=bool(moves.on_edge[0]),
+            slope=float(moves.slope[0]),
+            needed_slope=float(moves.needed_slope[0]),
+            length=there.length,
+            rejected=[target] if rule == "retreat" else line_search.rejected,
         )
-        step.subproblem = self._subproblem(run, here, J, radius)
-        if step.subproblem.solution is not None:
-            direction = step.subproblem.solution - here.x
-            step.full_step = trial_at(run, step.subproblem.solution)
-            step.on_edge = bool(np.abs(direction).max() >= radius * (1 - EDGE_TOLERANCE))
-            step.slope = float(gradient @ direction)
-            step.needed_slope = float(-self.rho * np.linalg.norm(direction) ** self.p)
-        return step
-
-    def _full_step(self, run: Run, step: RJNStep, gradient: Array) -> Trial | None:
-        """Step 3(a): the Newton point, if it lowers θ by the factor σ."""
-        full = step.full_step
-        return full if full and full.value <= self.sigma * step.origin.value else None
-
-    def _line_search(self, run: Run, step: RJNStep, gradient: Array) -> Trial | None:
-        """Step 3(b): a search along the Newton direction, if that is steep enough."""
-        if step.full_step is None or not step.slope <= step.needed_slope < 0:
-            return None
-        x, direction = step.origin.x, step.full_step.x - step.origin.x
-        search = LineSearch(self, run, step.origin, gradient, step.rejected)
-        return search.along(lambda t: x + t * direction, step.full_step)
-
-    def _retreat(self, run: Run, step: RJNStep, gradient: Array) -> Trial | None:
-        """Not in the published method: x stays if F is undefined at x̄ and the box can shrink."""
-        full, smallest = step.full_step, self.radii(run.problem.n)[0]
-        if full is None or np.isfinite(full.F).all() or step.radius <= smallest or step.rejected:
-            return None
-        step.rejected = [full]
-        return step.origin
-
-    def _gradient_projection(self, run: Run, step: RJNStep, gradient: Array) -> Trial | None:
-        """Step 4: a search along the negative gradient, projected onto S."""
-        x, stride = step.origin.x, step.radius * gradient / np.linalg.norm(gradient)
-        search = LineSearch(self, run, step.origin, gradient, step.rejected)
-        return search.along(lambda t: run.problem.set.project(x - t * stride))
-
-    def _next_radius(self, step: RJNStep) -> float:
-        if step.rule == "retreat":  # half the way, so that the next box leaves x̄ out
-            wanted = float(np.abs(step.rejected[0].x - step.origin.x).max()) / 2
-        elif step.rule == "newton" and step.on_edge:
-            wanted = 2 * step.radius
-        else:
-            wanted = float(np.abs(step.x - step.origin.x).max())
-        smallest, largest = self.radii(len(step.x))
-        return min(max(wanted, smallest), largest)
+        return step, there
 
     def _subproblem(self, run: Run, here: Trial, J: Array, radius: float) -> Subproblem:
         n = run.problem.n
@@ -257,6 +189,20 @@ class RestrictedJosephyNewton(Solver, EvolutionOptions, NewtonOptions):
         return Subproblem(
             linear, last.x, is_monotone, generations, search.evaluations, last.value > tolerance
         )
+
+
+def _outcome(run: Run, stop: Stop, here: Trial, k: int) -> Outcome:
+    """Submits the point at which a run stops after k steps, and says why it does."""
+    theta, place = number(max(here.value, 0)), point(here.x)
+    if stop is Stop.CONVERGED:
+        run.submit_answer(here.x)
+        return Outcome(stop, f"θ fell to {theta} in {count(k, 'step')}.")
+    if stop is Stop.DIVERGED:
+        return Outcome(stop, f"Step {k} reached {place}.")
+    if stop is Stop.STATIONARY:
+        run.submit(here.x[None], NEARBY)
+        return Outcome(stop, f"The projected gradient vanished at {place}, where θ = {theta}.")
+    return run.out_of_iterations(here.x, k, f"θ = {theta}")
 
 
 def _first_step_length(problem: Problem) -> float:

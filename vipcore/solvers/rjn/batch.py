@@ -1,19 +1,16 @@
-"""rJN from many starts at once, for a map of its basins. It records no steps.
+"""rJN from many starts at once, for a map of its basins. It records no steps."""
 
-The rules are those of a single run, applied to arrays. The tests compare the two start by start.
-"""
-
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
-from vipcore.arrays import Array, row_dot, row_norm
+from vipcore.arrays import Array, row_dot
 from vipcore.merits.base import Merit
 from vipcore.numerics.subproblem_batch import Linearisations, solve_each_bounded
 from vipcore.problem import Problem
 from vipcore.solvers.base import Solver, Stop
-from vipcore.solvers.rjn import EDGE_TOLERANCE, RestrictedJosephyNewton
+from vipcore.solvers.rjn import RestrictedJosephyNewton
+from vipcore.solvers.rjn.rules import Moves, Path, Points, reasons_to_stop, suffices
 from vipcore.solvers.rjn.search import MOST_TRIALS, SHORTEST_STEP
 from vipcore.solvers.undefined import defined_starts
 
@@ -21,8 +18,6 @@ _FIRST_WAVE, _LARGEST_WAVE = 400, 10_000  # starts; the first are few, for an ea
 _TABLEAU_ENTRIES = 2_000_000  # in all the pivoting of one wave, which bounds its memory
 _STEPS_A_WAVE = 8
 _TRIALS_AT_ONCE = 500  # when few runs still search, each tries several step lengths together
-
-Path = Callable[[Array, Array], Array]  # the points for some rows, each at its own step length
 
 
 def takes_batches(solver: Solver, problem: Problem) -> bool:
@@ -33,19 +28,6 @@ def takes_batches(solver: Solver, problem: Problem) -> bool:
         and solver.max_evaluations is None
         and problem.set.kind != "moving"
     )
-
-
-@dataclass
-class _Points:
-    x: Array
-    F: Array
-    value: Array  # ∞ where F is undefined
-
-    def __getitem__(self, rows: Array) -> "_Points":
-        return _Points(self.x[rows], self.F[rows], self.value[rows])
-
-    def __setitem__(self, rows: Array, other: "_Points") -> None:
-        self.x[rows], self.F[rows], self.value[rows] = other.x, other.F, other.value
 
 
 def ends_from(
@@ -79,9 +61,8 @@ class _Runs:
         self, solver: RestrictedJosephyNewton, problem: Problem, merit: Merit, starts: Array
     ) -> None:
         self.solver, self.problem, self.merit = solver, problem, merit
-        self.smallest, self.largest = solver.radii(problem.n)
         self.here = self._evaluated(defined_starts(problem, problem.set.project(starts)))
-        self.radius = np.full(len(starts), self.largest)
+        self.radius = np.full(len(starts), solver.radii(problem.n)[1])
         self.iterations = np.zeros(len(starts), dtype=int)
         self.stops = np.full(len(starts), Stop.STATIONARY, dtype=object)
 
@@ -90,83 +71,37 @@ class _Runs:
         here = self.here[rows]
         slope = np.nan_to_num(self.problem.jacobian(here.x))
         gradient = self.merit.gradient(here.x, here.F, slope)
-        going = ~self._stopping(rows, here, gradient)
+        stops = reasons_to_stop(self.solver, self.problem, here, gradient, self.iterations[rows])
+        stops[~np.isfinite(here.F).all(axis=1)] = Stop.UNDEFINED
+        going = ~stops.astype(bool)
+        self.stops[rows[~going]] = stops[~going]
         rows, here, slope, gradient = rows[going], here[going], slope[going], gradient[going]
         if not len(rows):
             return rows
-        there, wanted = self._move(here, slope, gradient, self.radius[rows])
-        self.here[rows], self.radius[rows] = there, np.clip(wanted, self.smallest, self.largest)
-        self.iterations[rows] += 1
-        return rows[~np.isnan(wanted)]
-
-    def _stopping(self, rows: Array, here: _Points, gradient: Array) -> Array:
-        """Step 2: notes why each run stops, if it does. A later reason overrides an earlier."""
-        solver, problem = self.solver, self.problem
-        far = 1e12 * max(1.0, np.abs(problem.window).max())
-        reasons = {
-            Stop.BUDGET: self.iterations[rows] == solver.max_iterations,
-            Stop.STATIONARY: row_norm(problem.set.natural_map(here.x, gradient)) <= solver.eps_2,
-            Stop.DIVERGED: ~(np.abs(here.x).max(axis=1) <= far),
-            Stop.CONVERGED: here.value <= solver.eps_1,
-            Stop.UNDEFINED: ~np.isfinite(here.F).all(axis=1),
-        }
-        for stop, holds in reasons.items():
-            self.stops[rows[holds]] = stop
-        return np.any(list(reasons.values()), axis=0)
-
-    def _move(
-        self, here: _Points, slope: Array, gradient: Array, radius: Array
-    ) -> tuple[_Points, Array]:
-        """Steps 3 and 4: the next points, and the radii wanted, with NaN where no rule applies."""
-        solver, region, reach = self.solver, self.problem.set, radius[:, None]
+        region, reach = self.problem.set, self.radius[rows, None]
         box = np.maximum(region.lower, here.x - reach), np.minimum(region.upper, here.x + reach)
         widths = np.minimum(self.problem.widths, 2 * reach)
-        full = self._evaluated(
-            solve_each_bounded(Linearisations(region, here.x, here.F, slope, *box, widths))
-        )
-        direction = full.x - here.x
-        length = np.abs(direction).max(axis=1)
-        there, wanted = here[np.arange(len(radius))], np.full(len(radius), np.nan)
+        full = solve_each_bounded(Linearisations(region, here.x, here.F, slope, *box, widths))
 
-        def search(rows: Array, path: Path) -> None:
-            if len(rows):
-                found, best = self._search(
-                    here[rows], gradient[rows], lambda i, t: path(rows[i], t)
-                )
-                there[rows[found]] = best[found]
-                wanted[rows[found]] = np.abs(best.x - here.x[rows]).max(axis=1)[found]
+        def search(some: Array, path: Path) -> tuple[Array, Points]:
+            return self._search(here[some], gradient[some], lambda i, t: path(some[i], t[:, None]))
 
-        taken = full.value <= solver.sigma * here.value
-        there[taken] = full[taken]
-        on_edge = length >= radius * (1 - EDGE_TOLERANCE)
-        wanted[taken] = np.where(on_edge, 2 * radius, length)[taken]
+        moves = Moves(self.solver, here, gradient, self.radius[rows], self._evaluated(full))
+        self.radius[rows] = moves.make(search, search, region.project)
+        self.here[rows] = moves.there
+        self.iterations[rows] += 1
+        return rows[moves.rule != ""]
 
-        needed = -solver.rho * row_norm(direction) ** solver.p
-        is_steep = ~taken & (row_dot(gradient, direction) <= needed) & (needed < 0)
-        search(np.flatnonzero(is_steep), lambda i, t: here.x[i] + t[:, None] * direction[i])
-
-        is_undefined = np.isfinite(length) & ~np.isfinite(full.F).all(axis=1)
-        retreats = ~taken & ~is_steep & is_undefined & (radius > self.smallest)
-        wanted[retreats] = length[retreats] / 2
-
-        stride = reach * gradient / row_norm(gradient)[:, None]
-        search(
-            np.flatnonzero(np.isnan(wanted)),
-            lambda i, t: region.project(here.x[i] - t[:, None] * stride[i]),
-        )
-        return there, wanted
-
-    def _search(self, here: _Points, gradient: Array, path: Path) -> tuple[Array, _Points]:
+    def _search(self, here: Points, gradient: Array, path: Path) -> tuple[Array, Points]:
         """Armijo's rule along each path: which searches succeed, and their points."""
         solver, every = self.solver, np.arange(len(gradient))
 
-        def suffices(rows: Array, trial: _Points) -> Array:
+        def passes(rows: Array, trial: Points) -> Array:
             predicted = row_dot(gradient[rows], trial.x - here.x[rows])
-            value = here.value[rows]
-            return (trial.value <= value + solver.gamma * predicted) & (trial.value < value)
+            return suffices(solver, here.value[rows], trial.value, predicted)
 
         best = self._evaluated(path(every, np.ones(len(every))))
-        found = suffices(every, best)
+        found = passes(every, best)
         growing, trying = every[found], every[~found]
         last = min(int(np.log(SHORTEST_STEP) / np.log(solver.beta)) + 1, MOST_TRIALS)
         lengths = solver.beta ** np.arange(1, last + 1)
@@ -174,7 +109,7 @@ class _Runs:
             now, lengths = np.split(lengths, [min(max(1, _TRIALS_AT_ONCE // len(trying)), 12)])
             rows = np.repeat(trying, len(now))
             trials = self._evaluated(path(rows, np.tile(now, len(trying))))
-            passed = suffices(rows, trials).reshape(len(trying), len(now))
+            passed = passes(rows, trials).reshape(len(trying), len(now))
             done = passed.any(axis=1)
             best[trying[done]] = trials[
                 (np.arange(len(trying)) * len(now) + passed.argmax(1))[done]
@@ -185,13 +120,13 @@ class _Runs:
                 break
             x = path(growing, np.full(len(growing), solver.beta**power))
             longer = self._evaluated(x)
-            better = self.problem.set.contains(x) & suffices(growing, longer)
+            better = self.problem.set.contains(x) & passes(growing, longer)
             better &= longer.value < best.value[growing]
             growing = growing[better]
             best[growing] = longer[better]
         return found, best
 
-    def _evaluated(self, x: Array) -> _Points:
+    def _evaluated(self, x: Array) -> Points:
         F = self.problem.evaluate(x)
         value = self.merit.value(x, F)
-        return _Points(x, F, np.where(np.isnan(value), np.inf, value))
+        return Points(x, F, np.where(np.isnan(value), np.inf, value))

@@ -1,11 +1,10 @@
 """The options of the restricted-step Josephy-Newton method."""
 
+import math
 from dataclasses import dataclass
 
 from vipcore.options import Options, Slider, option
-from vipcore.solvers.base import (
-    most_steps,
-)
+from vipcore.solvers.base import most_steps
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,3 +137,8 @@ class NewtonOptions(Options):
         words="EA's budget",
         group="Linearised problem",
     )
+
+    def radii(self, n: int) -> tuple[float, float]:
+        """The smallest and the largest radius of the box, in n variables."""
+        smallest = self.delta_min or min(0.2 * n, self.delta_max or math.inf)
+        return smallest, self.delta_max or 10 * smallest

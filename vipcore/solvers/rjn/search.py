@@ -9,6 +9,7 @@ from vipcore.arrays import Array, row_norm
 from vipcore.solvers.base import Run
 from vipcore.solvers.rjn.options import NewtonOptions
 from vipcore.solvers.rjn.records import Trial
+from vipcore.solvers.rjn.rules import Points, suffices
 
 SHORTEST_STEP = 1e-14
 MOST_TRIALS = 400
@@ -25,6 +26,10 @@ def trial_at(run: Run, x: Array, length: float = 1.0, F: Array | None = None) ->
     return Trial(x, F, np.inf if np.isnan(value) else value, length)
 
 
+def as_batch(trial: Trial) -> Points:
+    return Points(trial.x[None], trial.F[None], np.array([trial.value]))
+
+
 class LineSearch:
     """Armijo's rule along a path. If the full step passes, longer ones are tried.
 
@@ -33,14 +38,11 @@ class LineSearch:
         run: Evaluates F and θ.
         here: Where the path begins.
         gradient: Of θ there.
-        rejected: The trials that fail are added to this list.
     """
 
-    def __init__(
-        self, options: NewtonOptions, run: Run, here: Trial, gradient: Array, rejected: list[Trial]
-    ) -> None:
-        self.options, self.run, self.here = options, run, here
-        self.gradient, self.rejected = gradient, rejected
+    def __init__(self, options: NewtonOptions, run: Run, here: Trial, gradient: Array) -> None:
+        self.options, self.run, self.here, self.gradient = options, run, here, gradient
+        self.rejected: list[Trial] = []
 
     def along(self, path: Path, first: Trial | None = None) -> Trial | None:
         """The accepted trial, or None. `first` is the full step, if that is evaluated already."""
@@ -69,11 +71,8 @@ class LineSearch:
         return trial_at(self.run, path(np.array([[length]]))[0], length)
 
     def _suffices(self, trial: Trial) -> bool:
-        here = self.here
-        predicted = self.gradient @ (trial.x - here.x)
-        return (
-            trial.value <= here.value + self.options.gamma * predicted and trial.value < here.value
-        )
+        predicted = self.gradient @ (trial.x - self.here.x)
+        return suffices(self.options, self.here.value, trial.value, predicted)
 
     def _after_clear_failures(self, path: Path, longest: float) -> float:
         """Tries lengths in one batch, rejects those that clearly fail, and gives the next.
