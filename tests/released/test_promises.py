@@ -1,11 +1,13 @@
-"""Programs, problem files and links of each release keep working.
+"""Programs, problem files, lesson files and links of each release keep working.
 
 A release has a folder, named by its commit. All in it was written by that release, or copied from
-its manual, and is never edited. The JSON files record what each file and link meant there.
+its manual, and is never edited. A lesson that the next release left alone is kept only there.
+The JSON files record what each file and link meant there.
 """
 
 import json
 import shutil
+import tomllib
 from pathlib import Path
 from urllib.parse import parse_qsl
 
@@ -18,9 +20,11 @@ from vipcore.resources import ROOT
 from vipcore.settings import choose
 from vipview.cli import main
 from vipview.editing import links
+from vipview.lessons.files import read_lesson, untruths
 
 HERE = Path(__file__).parent
 PROGRAMS = sorted(HERE.glob("*/programs/*.py.txt"))
+LESSONS = sorted(HERE.glob("*/lessons/*.toml"))
 
 
 def recorded(kind):
@@ -53,7 +57,9 @@ def beside_the_files(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("path", PROGRAMS, ids=lambda path: f"{path.parts[-3]} {path.name}")
-def test_a_program_of_the_manual_runs(path, beside_the_files):
+def test_a_program_of_the_manual_runs(path, tmp_path, monkeypatch):
+    shutil.copytree(path.parents[1] / "files", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
     exec(path.read_text(encoding="utf-8"), {"__name__": __name__})
 
 
@@ -90,6 +96,17 @@ def test_the_results_keep_their_fields(capsys):
 def test_a_saved_file_means_what_it_did(release, name, meaning):
     problem = vipcore.load(release / "files" / name)
     assert_means(problem, choose(problem, {}), meaning)
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=lambda path: f"{path.parts[-3]} {path.name}")
+def test_a_lesson_file_opens_whole_and_stays_true(path):
+    lesson, table = read_lesson(path), tomllib.loads(path.read_text(encoding="utf-8"))
+    found = [(step.text, len(step.pictures), len(step.checks)) for step in lesson.steps]
+    assert found == [
+        (step["text"].strip(), len(step["pictures"]), len(step.get("checks", [])))
+        for step in table["steps"]
+    ]
+    assert list(untruths(lesson)) == []
 
 
 @pytest.mark.parametrize(("release", "name", "meaning"), recorded("links"))
