@@ -3,16 +3,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist worksteal
 
-.PHONY: run test check lint docs thumbnails picture
+.PHONY: run test check lint node-tests docs thumbnails picture
 
 run: $(VENV)/.requirements
 	$(BIN)/python -m streamlit run app.py
 
-test: lint
+test: lint node-tests
 	$(PYTEST)
 
 # Everything but the browser tests.
-check: lint
+check: lint node-tests
 	$(PYTEST) -m "not browser"
 
 lint: $(VENV)/.requirements-dev $(if $(shell command -v npm),node_modules/.installed)
@@ -21,6 +21,9 @@ lint: $(VENV)/.requirements-dev $(if $(shell command -v npm),node_modules/.insta
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/python .ci/check_js.py
+
+node-tests: lint
+	$(if $(shell command -v npm),node --test tests/player/*.test.js)
 
 # Rewrites the option tables in docs/ from their declarations.
 docs: $(VENV)/.requirements

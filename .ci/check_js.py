@@ -20,12 +20,13 @@ TSC_FLAGS = [
 
 
 def found(pattern: str) -> list[str]:
-    return sorted(path.relative_to(ROOT).as_posix() for path in (ROOT / "assets").rglob(pattern))
+    paths = [*(ROOT / "assets").rglob(pattern), *(ROOT / "tests").rglob(pattern)]
+    return sorted(path.relative_to(ROOT).as_posix() for path in paths)
 
 
-def type_errors(files: list[str]) -> list[str]:
+def type_errors(files: list[str], *flags: str) -> list[str]:
     """tsc's messages, less those about the unchecked files that it reads for their exports."""
-    command = [str(TOOLS / "tsc"), *TSC_FLAGS, *files, *found("*.d.ts")]
+    command = [str(TOOLS / "tsc"), *TSC_FLAGS, *flags, *files, *found("*.d.ts")]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     if done.returncode and not done.stdout:
         return [f"tsc failed. {done.stderr}"]
@@ -41,7 +42,10 @@ def main() -> int:
     if not files:
         return 0
     lint = subprocess.run([TOOLS / "eslint", "--config", ".ci/eslint.config.js", *files], cwd=ROOT)
-    errors = type_errors(files)
+    errors = type_errors([name for name in files if name.startswith("assets/")])
+    # Under Node's types a timer is no number, so only the tests' own messages count there.
+    in_node = type_errors([name for name in files if name.startswith("tests/")], "--types", "node")
+    errors += [text for text in in_node if not text.startswith("assets/")]
     print("\n".join(errors) or f"No type errors in {len(files)} JavaScript files.")
     return 1 if errors or lint.returncode else 0
 
