@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import vipcore
+from tests.clock import slow_the_drivers_clock
 
 settings.register_profile(
     "quick",
@@ -16,6 +17,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+slow_the_drivers_clock()
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 from playwright.sync_api import expect
@@ -35,9 +36,29 @@ def page(browser):
 
 
 @pytest.fixture(scope="session")
-def server(browser):
+def hold_folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("server") / "hold"
+    os.environ["VIP_TEST_HOLD"] = str(folder)
+    return folder
+
+
+@pytest.fixture
+def hold_runs(hold_folder):
+    """Makes the server's runs of HEA last until they are stopped, but for the first few."""
+
+    def hold(after=0):
+        hold_folder.mkdir()
+        for ticket in range(after):
+            (hold_folder / str(ticket)).touch()
+
+    yield hold
+    shutil.rmtree(hold_folder, ignore_errors=True)
+
+
+@pytest.fixture(scope="session")
+def server(browser, hold_folder):
     """The URL of the app. It asks for the browser so that it is not started only to be skipped."""
-    with streamlit_server("app.py") as url:
+    with streamlit_server("app.py", module="tests.browser.held_server") as url:
         yield url
 
 

@@ -58,6 +58,11 @@ _SKIP_PLAY = """() => {
   const player = document.querySelector(".vip-player")?.player;
   if (player?.playing) player.act("last");
 }"""
+_NOTE_STEPS = """(node) => {
+  window.vipSteps = [];
+  const note = () => node.dataset.playing === "true" && window.vipSteps.push(+node.dataset.step);
+  new MutationObserver(note).observe(node, { attributeFilter: ["data-step", "data-playing"] });
+}"""
 _DRAWN = """() => {
   const shown = [...document.querySelectorAll(".vip-player")].filter((node) => node.offsetParent);
   return shown.length > 0 && shown.every((node) => node.dataset.ready === "true");
@@ -113,12 +118,12 @@ def watched_page(browser, **context_options):
 
 
 @contextmanager
-def streamlit_process(script="app.py", *flags):
+def streamlit_process(script="app.py", *flags, module="streamlit"):
     """A fresh server on a free loopback port: its URL, without a final slash, and its process."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "streamlit", "run", str(script), "--server.headless=true"]
+    command = [sys.executable, "-m", module, "run", str(script), "--server.headless=true"]
     command += [f"--server.port={port}", "--server.address=127.0.0.1", *flags]
     environment = {**os.environ, "PYTHONPATH": str(ROOT), "OMP_NUM_THREADS": "1"}
     with tempfile.TemporaryFile("w+") as log:
@@ -136,9 +141,9 @@ def streamlit_process(script="app.py", *flags):
 
 
 @contextmanager
-def streamlit_server(script="app.py", *flags):
+def streamlit_server(script="app.py", *flags, module="streamlit"):
     """The URL of a fresh server for a script. `flags` go to `streamlit run`."""
-    with streamlit_process(script, *flags) as (url, _):
+    with streamlit_process(script, *flags, module=module) as (url, _):
         yield url
 
 
@@ -178,6 +183,15 @@ def press(page, action):
     page.locator(f'.vip-player [data-action="{action}"]').first.click()
     if action != "play":
         wait_until_drawn(page)
+
+
+def play_through(page):
+    """Plays the first player to its end, and gives the steps that it showed on the way."""
+    page.locator(".vip-player").first.evaluate(_NOTE_STEPS)
+    press(page, "play")
+    page.wait_for_function("window.vipSteps.length > 0")
+    wait_until_drawn(page)
+    return page.evaluate("window.vipSteps")
 
 
 def scrub(page, step):

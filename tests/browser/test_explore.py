@@ -34,8 +34,7 @@ def test_a_newcomer_types_plays_turns_clicks_and_recovers(page, server):
     sent = []
     page.on("request", lambda request: sent.append(request.url))
     last = current_step(page)
-    press(page, "play")
-    expect(page.locator(".vip-player")).not_to_have_attribute("data-step", str(last))
+    assert min(harness.play_through(page)) < last
     expect(page.locator(".vip-player")).to_have_attribute("data-step", str(last))
     scrub(page, 1)
     expect(page.locator(".vip-text")).to_contain_text("θ is at least halved")
@@ -103,19 +102,10 @@ def test_ea_is_watched_inside_a_step_of_rjn(page, server):
     assert current_step(page) == 2
 
 
-def test_a_long_run_is_stopped_and_keeps_what_it_found(page, server):
-    page.goto(
-        server
-        + link_to(
-            "powell",
-            solver="hea",
-            max_solutions=500,
-            max_ineffective=500,
-            max_evaluations=2_000_000,
-        )
-    )
-    expect(page.get_by_test_id("stProgress")).to_contain_text(" solutions.")
-    expect(page.get_by_test_id("stProgress")).not_to_contain_text(" 0 solutions")
+def test_a_long_run_is_stopped_and_keeps_what_it_found(page, server, hold_runs):
+    hold_runs()
+    page.goto(server + link_to("himmelblau", solver="hea", max_evaluations=1_999_999))
+    expect(page.get_by_test_id("stProgress")).to_contain_text(re.compile(r" [1-9]\d* solution"))
     page.get_by_role("button", name="Stop", exact=True).last.click()
     expect(verdict(page)).to_contain_text("verified. The run was stopped")
 

@@ -46,7 +46,8 @@ def test_a_table_is_rerun(page, server):
     wait_until_idle(page)
 
 
-def test_a_long_table_fills_in_and_can_be_stopped(page, server):
+def test_a_long_table_fills_in_and_can_be_stopped(page, server, hold_runs):
+    hold_runs(after=5)
     open_table(page, server, table="3.2", runs=5)
     expect(page.locator(".vip-thesis").last).to_contain_text("of 5")
     page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()

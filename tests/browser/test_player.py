@@ -128,9 +128,7 @@ def test_an_exported_run_plays_offline_and_saves_its_frame(page, offline):
     assert page.locator("h1").inner_text() == MARKUP
     backdrop, marks = painted(page, ".vip-backdrop"), painted(page, ".vip-marks")
     page.locator('[data-action="speed"]').select_option("8")
-    press(page, "play")
-    page.wait_for_function("document.querySelector('.vip-player').dataset.step < 11")
-    wait_until_drawn(page)
+    assert min(harness.play_through(page)) < 11
     assert current_step(page) == 11
     assert (painted(page, ".vip-backdrop"), painted(page, ".vip-marks")) == (backdrop, marks)
 

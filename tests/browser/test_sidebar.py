@@ -165,10 +165,10 @@ def test_an_edit_that_leaves_the_sidebar_alone_still_reaches_the_file_and_the_li
     expect(field(page, F)).to_have_value("x - 0.2\ny")
 
 
-def test_the_last_picture_is_marked_while_a_long_run_replaces_it(page, server):
-    endless = {"max_solutions": 500, "max_ineffective": 500, "max_seconds": 600}
-    page.goto(server + link_to("waves", solver="hea", max_evaluations=300, **endless))
+def test_the_last_picture_is_marked_while_a_long_run_replaces_it(page, server, hold_runs):
+    page.goto(server + link_to("waves", solver="hea", max_evaluations=300))
     settle(page)
+    hold_runs()
     page.get_by_text("More options").click()
     budget = page.locator('[data-control="max_evaluations"] input[type="text"]')
     budget.fill("2000000")

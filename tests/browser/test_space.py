@@ -94,11 +94,11 @@ def test_a_surface_turns_while_it_plays_and_rests_while_only_marks_move(page, tm
 
     of_view(page, "{ delete view.painter.paint; view.pane.player.memory.speed = 0.25; }")
     eye, box = harness.camera_eye(page), page.locator(".vip-space").bounding_box()
-    press(page, "play")
     page.mouse.move(box["x"] + 200, box["y"] + 200)
     page.mouse.down()
     page.mouse.move(box["x"] + 300, box["y"] + 210, steps=2)
     step = harness.current_step(page)
+    of_view(page, "void view.pane.player.act('play')")
     page.wait_for_function(f"document.querySelector('.vip-pane').dataset.frame > {step + 1}")
     assert harness.camera_eye(page) != pytest.approx(eye, abs=0.1)
 
