@@ -13,6 +13,8 @@ import numpy as np
 from vipcore.arrays import Array, BatchFunction
 from vipcore.merits.tunneling import Modification
 from vipcore.solvers.loop import Loop
+from vipcore.verification.solution import Solution
+from vipview.drawing import Drawing
 
 if TYPE_CHECKING:
     from vipcore.problem import Problem
@@ -139,3 +141,5 @@ class Scene:
     bounds: tuple[Array, Array] | None = None  # what to show, if not the problem's window
     caption: str = ""
     loop: Loop | None = None
+    solutions: Sequence[Solution] = ()  # those that a drawing can show at rest
+    drawing: Drawing | None = None  # the method's own, on which the scene opens

@@ -34,5 +34,7 @@ def player_data(panels: Panel | Sequence[Panel], **options: Any) -> dict[str, An
     panels = [panels] if isinstance(panels, Panel) else panels
     if not 1 <= len(panels) <= MAX_PANELS:
         raise InputError(f"The player shows from 1 to {MAX_PANELS} pictures, not {len(panels)}.")
+    if len(panels) == 1 and panels[0].beside:
+        panels = [panels[0], panels[0].beside]
     sent = [{"payload": p.payload, "digest": p.digest, "run": p.run} for p in panels]
     return {"panels": sent, "palette": palette(), **options}

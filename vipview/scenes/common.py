@@ -213,6 +213,7 @@ def run_scene(
     defaults: dict[str, Any] = {
         "title": result.solver.label,
         "loop": result.solver.loop(),
+        "solutions": result.solutions,
         "landscape": merit_landscape(result.merit),
         "focus": result.solutions[0].x if result.solutions else last,
     }

@@ -9,6 +9,7 @@ from vipcore.arrays import Array, row_dot
 from vipcore.merits.tunneling import Modification
 from vipcore.solvers.loop import Loop
 from vipview.scene import Chart, Frame, Raster, Scene
+from vipview.stage.drawn import drawn_picture
 from vipview.stage.outline import contains, outline_of
 from vipview.stage.overlays import field_marks, level_marks
 from vipview.stage.parallel import parallel_picture
@@ -16,16 +17,21 @@ from vipview.stage.picture import Label, Outline, Picture, Terrain
 from vipview.stage.placing import place_layers
 from vipview.stage.plane import Plane, plane_of, window_of
 from vipview.stage.terrain import terrain_of
-from vipview.stage.view import View, mode_of
+from vipview.stage.view import LANDSCAPES, View, mode_of
 
 MAX_ASPECT = 6  # a longer and thinner picture than this gives up equal axis scales
 
 
 def compose(scene: Scene, view: View) -> Picture:
     """Everything that the player draws of a scene, in the coordinates of the view."""
-    mode = mode_of(scene.problem, view)
-    plane = None if mode == "parallel" else plane_of(scene, view)
-    picture = parallel_picture(scene) if plane is None else _spatial(scene, view, mode, plane)
+    mode, plane = mode_shown(scene, view), None
+    if mode not in LANDSCAPES:
+        picture = drawn_picture(scene, mode)
+    elif mode == "parallel":
+        picture = parallel_picture(scene)
+    else:
+        plane = plane_of(scene, view)
+        picture = _spatial(scene, view, mode, plane)
     picture.caption = " ".join(filter(None, [scene.caption, picture.caption]))
     picture.frames = [_frame(frame, scene, plane) for frame in scene.frames]
     picture.loop = None if scene.loop is None else _loop(scene.loop)
@@ -34,6 +40,14 @@ def compose(scene: Scene, view: View) -> Picture:
         parents = np.asarray(scene.tree.parents).astype(np.int32)
         picture.tree = {"layer": scene.tree.layer, "parents": parents}
     return picture
+
+
+def mode_shown(scene: Scene, view: View) -> str:
+    """The view's mode for this scene. One that has its own drawing or a raster opens on that."""
+    if scene.drawing is not None and view.mode in ("auto", scene.drawing.mode):
+        return scene.drawing.mode
+    mode = mode_of(scene.problem, view)
+    return "flat" if mode not in LANDSCAPES and scene.raster is not None else mode
 
 
 def _spatial(scene: Scene, view: View, mode: str, plane: Plane) -> Picture:

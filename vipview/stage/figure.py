@@ -1,6 +1,7 @@
 """A scene as an animated Plotly figure, for notebooks, where the app's player does not run."""
 
 import textwrap
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from vipcore.arrays import Array
 from vipcore.merits.tunneling import Tunneling
 from vipview.scene import Scene
-from vipview.stage.compose import compose
+from vipview.stage.compose import compose, mode_shown
 from vipview.stage.picture import Picture, Terrain
 from vipview.stage.plane import plane_of
 from vipview.stage.traces import (
@@ -20,7 +21,7 @@ from vipview.stage.traces import (
     solid_trace,
     typeset,
 )
-from vipview.stage.view import View
+from vipview.stage.view import LANDSCAPES, View
 from vipview.theme import LANDSCAPE, STYLES
 
 if TYPE_CHECKING:
@@ -40,6 +41,8 @@ def plotly_figure(scene: Scene, view: View | None = None) -> "Figure":
     from plotly.graph_objects import Figure
 
     view = view or _NOTEBOOK_VIEW
+    if mode_shown(scene, view) not in LANDSCAPES:
+        view = replace(view, mode="flat")
     picture = compose(scene, view)
     shown = np.unique(np.linspace(0, max(len(scene.frames) - 1, 0), MAX_FRAMES).round()).astype(int)
     stills = _Stills(scene, view, picture)

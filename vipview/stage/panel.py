@@ -2,7 +2,7 @@
 
 import json
 from base64 import b64encode
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from hashlib import blake2b
 from typing import Any
@@ -16,6 +16,8 @@ from vipview.stage.picture import Picture
 from vipview.stage.view import View
 
 _SMALL = 4096  # arrays up to this size keep all 64 bits, so that a deep zoom stays true
+_BESIDE_RESOLUTION = 65
+_MOST_BESIDE = 50  # variables; a slice through more says little, and costs much
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Panel:
     mode: str
     caption: str
     frames: int
+    beside: "Panel | None" = None  # the landscape that stands beside a drawing
 
 
 def render(scene: Scene, view: View | None = None) -> Panel:
@@ -37,7 +40,17 @@ def render(scene: Scene, view: View | None = None) -> Panel:
         scene: The marks and frames, in the problem's own variables.
         view: How to look at them; by default flat.
     """
-    picture = compose(scene, view or View())
+    view = view or View()
+    picture = compose(scene, view)
+    panel = _panel(picture, scene)
+    if picture.drawing is None or scene.problem.n > _MOST_BESIDE:
+        return panel
+    small = replace(view, mode="flat", resolution=min(view.resolution, _BESIDE_RESOLUTION))
+    landscape = replace(compose(scene, small), title="Landscape", is_beside=True)
+    return replace(panel, beside=_panel(landscape, scene))
+
+
+def _panel(picture: Picture, scene: Scene) -> Panel:
     payload = _as_json(picture)
     story = "\n".join(f"{frame.title} {frame.text}" for frame in scene.frames)
     return Panel(

@@ -8,6 +8,7 @@ import numpy as np
 
 from vipcore import wording
 from vipcore.arrays import Array
+from vipview.drawing import Drawing
 from vipview.scene import FOREVER
 
 # The coordinates of k marks have shape (k, v, d), in the d dimensions of the picture:
@@ -103,7 +104,7 @@ class Label:
 class Picture:
     """A scene in the one, two or three dimensions of a view, with all its frames."""
 
-    kind: Literal["curve", "map", "space", "parallel"]
+    kind: Literal["curve", "map", "space", "parallel", "drawing"]
     mode: str
     title: str
     titles: list[str]  # of the axes
@@ -126,6 +127,10 @@ class Picture:
     charts: list[dict[str, Any]] = field(default_factory=list)
     tree: dict[str, Any] | None = None
     loop: dict[str, Any] | None = None
+    drawing: Drawing | None = None
+    solutions: int = 0  # how many states the drawing has after those of the frames
+    rests_on: int | None = None  # the one of them that the last frame shows at first
+    is_beside: bool = False  # a small landscape beside the drawing of the same run
 
 
 def short(value: float) -> str:

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from vipcore.arrays import Array
 from vipcore.errors import InputError, suggestion
 from vipcore.problem import Problem
+from vipview.views import VIEWS
 
-MODE_LABELS = {
-    "auto": "Automatic",
+LANDSCAPES = {
     "flat": "Flat",
     "surface": "Surface",
     "space": "In space",
     "parallel": "Parallel coordinates",
 }
+MODE_LABELS = {"auto": "Automatic"} | LANDSCAPES | {mode: VIEWS[mode].label for mode in VIEWS}
 MIN_RESOLUTION, MAX_RESOLUTION = 9, 401
 
 
@@ -21,7 +22,7 @@ class View:
     """How to look at a scene. Choices that do not fit the problem give way to the defaults.
 
     Args:
-        mode: "flat", "surface", "space" or "parallel". "auto" is the flat view.
+        mode: A key of `MODE_LABELS`. "auto" is the problem's own picture, or else the flat view.
         axes: The indices of the variables that span a slice.
         through: A point of the slice; by default the scene's focus.
         resolution: The most grid points along a side of the landscape.
@@ -64,7 +65,9 @@ def modes(problem: Problem) -> list[str]:
     """The modes that make sense for a problem. The first is what "auto" means."""
     free = dimension(problem)
     suits = {"flat": True, "surface": free >= 2, "space": free == 3, "parallel": problem.n >= 3}
-    return [mode for mode, fits in suits.items() if fits]
+    drawn = [mode for mode, view in VIEWS.items() if view.suits(problem)]
+    leading = [mode for mode in drawn if VIEWS[mode].leads(problem)]
+    return list(dict.fromkeys([*leading, *(mode for mode in suits if suits[mode]), *drawn]))
 
 
 def mode_of(problem: Problem, view: View) -> str:

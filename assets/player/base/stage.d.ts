@@ -24,7 +24,9 @@ interface StageChart {
 
 interface StagePicture extends StageBox {
   title: string;
-  kind: "curve" | "map" | "space" | "parallel";
+  kind: "curve" | "map" | "space" | "parallel" | "drawing";
+  drawing: Drawing | null;
+  is_beside: boolean;
   equal_scales: boolean;
   frames: StageFrame[];
   charts: StageChart[];
@@ -84,6 +86,7 @@ interface StagePlayer {
   grid: HTMLElement;
   others: HTMLElement;
   panes: StagePane[];
+  runs: StagePane[];
   main: StagePane | null;
   room: { isStacked: boolean };
   options: { height: number | "window"; large: boolean; live: boolean };

@@ -1,5 +1,6 @@
 // One picture of the player: its frame, the movement towards it, and the view that draws it.
 import { clamp, element } from "../base/dom.js";
+import { DrawingView } from "../drawing/drawing.js";
 import { FlatView } from "../flat/flat.js";
 import { placesOn } from "../marks/groups.js";
 import { typeset } from "../base/mathtext.js";
@@ -39,7 +40,7 @@ export class Pane {
     this.terrain = picture.terrain && new Terrain(picture);
     this.treeMarks = picture.marks.find((marks) => marks.label === picture.tree?.layer);
     this.highlight = this.pinned = this.frame = this.relief = null;
-    this.stage.setAttribute("role", "img");
+    this.stage.setAttribute("role", picture.drawing ? "group" : "img");
     this.stage.ariaLabel = `${picture.title} ${picture.caption}`.trim() || "Picture of the problem";
   }
 
@@ -99,7 +100,7 @@ export class Pane {
       from: this.frame,
       places,
       began: now,
-      duration: places.size || this.follows ? duration : 0,
+      duration: places.size || this.follows || (glides && this.picture.drawing) ? duration : 0,
       blend: 1,
     };
     this.frame = frame;
@@ -119,7 +120,8 @@ export class Pane {
 
   /** Chooses the view and fits it to the space there is. */
   async arrange() {
-    const Kind = this.mode === "surface" || this.mode === "space" ? SolidView : FlatView;
+    const Landscape = this.mode === "surface" || this.mode === "space" ? SolidView : FlatView;
+    const Kind = this.picture.drawing ? DrawingView : Landscape;
     if (!(this.view instanceof Kind)) {
       this.release();
       this.view = new Kind(this);
@@ -186,7 +188,7 @@ export class Pane {
 
   release() {
     if (!this.view) return;
-    this.player.Plotly.purge(this.view.plot);
+    if (this.view.plot) this.player.Plotly.purge(this.view.plot);
     this.view.node.remove();
     this.view = null;
   }

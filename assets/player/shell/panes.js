@@ -10,6 +10,7 @@ import { landscapeRamp } from "../words/legend.js";
  */
 export function mainPane({ panes, memory, room }) {
   if (panes.length === 1) return panes[0];
+  if (panes[1].picture.is_beside) return panes[room.isStacked ? 0 : (memory.enlarged ?? 0)] ?? panes[0];
   if (memory.enlarged === null || room.isStacked) return null;
   return panes[memory.enlarged] ?? panes[0];
 }
@@ -21,13 +22,15 @@ export function mainPane({ panes, memory, room }) {
 function paneTitle(pane) {
   const { player, picture } = pane;
   const isMain = pane === player.main;
+  if (isMain && player.runs.length === 1) return element("div");
   const button = element("button", "vip-resize", isMain ? "Equal sizes" : "Enlarge");
   button.dataset.action = isMain ? "equal" : "enlarge";
   button.onclick = () => {
     player.memory.enlarged = isMain ? null : pane.index;
     player.build();
   };
-  const name = Object.assign(element("b", "", picture.title), { title: picture.title });
+  const title = picture.drawing && player.runs.length === 1 ? "Model" : picture.title;
+  const name = Object.assign(element("b", "", title), { title });
   return element("div", "vip-name", name, button);
 }
 

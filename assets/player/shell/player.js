@@ -27,6 +27,7 @@ export function newMemory() {
     follows: false,
     presenting: false,
     enlarged: 0,
+    chosen: null,
     shown: new Map(),
     sights: new Map(),
   };
@@ -99,11 +100,22 @@ export class Player {
       this.panes.map((pane) => pane.picture),
       options.clock,
     );
-    this.recall(panels.map((panel) => panel.run).join() + options.clock);
+    this.recall(this.runs.map((pane) => panels[pane.index].run).join() + options.clock);
     this.bench.build(options.bench);
     this.reshape();
     if (isSequel) this.buildSequel();
     else this.build();
+  }
+
+  /** A pane for each run. The landscape beside a drawing is not one more. */
+  get runs() {
+    return this.panes.filter((pane) => !pane.picture.is_beside);
+  }
+
+  /** Shows the run's end, with this one of its solutions in every drawing. */
+  chooseSolution(index) {
+    this.memory.chosen = index;
+    this.seek(this.timeline.last);
   }
 
   /** Like `build`, but it changes little and measures nothing, which keeps a drag quick. */
@@ -137,6 +149,7 @@ export class Player {
     const mode = this.panes.some((pane) => pane.picture.mode === "surface") ? "surface" : "flat";
     const askedAnew = options.frame !== null && options.frame !== memory.askedFrame;
     if (run !== memory.run) this.playing = false;
+    if (run !== memory.run && !options.live) memory.chosen = null;
     if (run !== memory.run || askedAnew) memory.position = options.frame ?? timeline.last;
     if (options.autoplay && options.autoplay !== memory.autoplayed) {
       Object.assign(memory, { position: 0, autoplayed: options.autoplay });
@@ -170,7 +183,8 @@ export class Player {
     node.classList.toggle("vip-clickable", !!options.clickable);
     Object.assign(node.dataset, {
       theme: this.look.name,
-      panels: panes.length,
+      panels: this.runs.length,
+      paired: this.runs.length < panes.length,
       picture: panes[0].picture.digest,
       steps: this.timeline.rows.length,
     });
@@ -377,7 +391,8 @@ export class Player {
   }
 
   report(kind, pane, details = {}) {
-    this.send?.({ kind, panel: pane.index, frame: pane.frame, mode: pane.mode, ...details });
+    const panel = pane.picture.is_beside ? 0 : pane.index;
+    this.send?.({ kind, panel, frame: pane.frame, mode: pane.mode, ...details });
   }
 
   destroy() {

@@ -196,7 +196,7 @@ export class Room {
     const hasSide = !!main && !stacked;
     Object.assign(node.dataset, { layout: stacked ? "stacked" : "wide", side: hasSide });
     host.toggleAttribute("data-beside", hasSide && host !== node);
-    host.toggleAttribute("data-comparing", !stacked && panes.length > 1 && picture.frames.length > 0);
+    host.toggleAttribute("data-comparing", !stacked && this.player.runs.length > 1 && picture.frames.length > 0);
     const height = this.height();
     node.style.setProperty("--height", `${height}px`);
     const twoRows = panes.length === 4 && width / 4 < height / 2 - 90;
@@ -214,7 +214,7 @@ export class Room {
       // The picture takes the width that its height asks for, and the words take the rest.
       const isLoneStill = !picture.frames.length && panes.length === 1; // it has few words
       const beneath = isLoneStill ? 40 : 115; // for the legend and the controls
-      const ofAnyShape = (isLoneStill ? 0.7 : 0.57) * width;
+      const ofAnyShape = (isLoneStill || picture.drawing ? 0.7 : 0.57) * width;
       const wanted = aspect ? (height - beneath * zoom) * aspect + AXES.across * zoom : ofAnyShape;
       const least = clamp(0.32 * width, 290, 360 * zoom);
       const rest = clamp(width - wanted - 20 * zoom, least, Math.max(least, 0.44 * width));
