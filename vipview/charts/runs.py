@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from plotly.graph_objects import Figure
 
+from vipcore.analysis.progress import progress
 from vipcore.result import Result
 from vipview.charts.base import figure_of, look_of
-from vipview.scenes.overlay import progress
 from vipview.theme import STYLES
 
 _SMALLEST = 1e-16  # where a residual of 0 is drawn

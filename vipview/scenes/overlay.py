@@ -1,38 +1,17 @@
 """Several runs in one picture, on one clock of evaluations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from vipcore import wording
-from vipcore.arrays import Array, row_norm
+from vipcore.analysis.progress import Progress, progress
+from vipcore.arrays import Array
 from vipcore.result import Result
 from vipview.scene import FOREVER, Chart, Frame, Layer, Scene
 from vipview.scenes.common import Marks, layers, merit_landscape, solution_marks, thinned
 from vipview.scenes.known import with_known
-
-_MOST_STEPS = 3_000
-
-
-@dataclass(frozen=True)
-class Progress:
-    """A run's current or best point as it goes, by a measure that suits every solver."""
-
-    evaluations: Array
-    points: Array
-    residuals: Array  # ‖x - Π(x - F(x))‖
-
-
-def progress(result: Result) -> Progress:
-    """The points of a run, or an even sample of a long one, and their natural residuals."""
-    problem = result.problem
-    steps = [result.steps[i] for i in thinned(len(result.steps), most=_MOST_STEPS)]
-    points = np.array([step.x for step in steps] or [problem.start])
-    with np.errstate(all="ignore"):
-        residuals = row_norm(problem.set.natural_map(points, problem.evaluate(points)))
-    clock = np.array([step.evaluations for step in steps] or [result.evaluations])
-    return Progress(clock, points, residuals)
 
 
 def overlay_scene(results: Sequence[Result], labels: Sequence[str], survey: Result) -> Scene:
@@ -53,8 +32,9 @@ def overlay_scene(results: Sequence[Result], labels: Sequence[str], survey: Resu
     found = [solution for result in results for solution in result.solutions]
     times = [time for result in results for time in result.found_at]
     together = replace(results[0], solutions=found, found_at=times)
+    # A curve ends with its run. Drawn on, it would seem to stall.
     curves = {
-        label[0]: track.residuals[steps]
+        label[0]: np.where(clock <= track.evaluations[-1], track.residuals[steps], np.nan)
         for label, track, steps in zip(labels, tracks, reached, strict=True)
     }
     scene = Scene(
