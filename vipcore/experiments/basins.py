@@ -33,6 +33,8 @@ class _Stopped(Exception):
 def takes_batches(problem: Problem, settings: Settings) -> bool:
     """Whether many starts run as one array, which is hundreds of times quicker than one by one."""
     solver = settings.solver
+    if solver.max_evaluations is not None:  # a batch does not count them start by start
+        return False
     return isinstance(solver, BatchedSolver) or rjn_batch.takes_batches(solver, problem)
 
 

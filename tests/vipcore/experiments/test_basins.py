@@ -1,11 +1,15 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import vipcore
+from tests.any_options import posed
 from vipcore.driver import drive
 from vipcore.experiments.basins import Basins
 from vipcore.numerics.lemke import lemke
 from vipcore.settings import choose
+from vipcore.solvers import SOLVERS
 from vipcore.solvers.base import Stop
 from vipcore.solvers.rjn.batch import ends_from
 
@@ -44,6 +48,26 @@ def test_each_start_fares_as_its_own_run_does(example, name, keywords):
         assert end == (
             pytest.approx(result.solutions[0].x) if result.solutions else result.outcome.stop
         )
+
+
+@pytest.mark.parametrize("solver", [name for name, each in SOLVERS.items() if each.uses_start])
+@settings(max_examples=12)
+@given(data=st.data())
+def test_each_start_fares_as_its_own_run_does_with_any_options(solver, data):
+    problem, keywords = data.draw(posed(solver))
+    starts = problem.set.project(np.random.default_rng(1).uniform(*problem.window, (4, problem.n)))
+    for start, end in zip(starts, mapped(problem, starts, **keywords), strict=True):
+        result = vipcore.solve(problem.with_start(start), **keywords)
+        assert end == (
+            pytest.approx(result.solutions[0].x) if result.solutions else result.outcome.stop
+        )
+
+
+@pytest.mark.parametrize("solver", ["newton", "projection"])
+def test_the_limit_on_evaluations_holds_for_each_start(example, solver):
+    problem = example("himmelblau")
+    starts = np.random.default_rng(1).uniform(*problem.window, (6, 2))
+    assert mapped(problem, starts, solver=solver, max_evaluations=2) == [Stop.BUDGET] * 6
 
 
 def test_resting_where_f_is_merely_tiny_is_no_solution():
