@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from plotly.graph_objects import Figure
 
 from vipcore.experiments.branches import Diagram
@@ -22,17 +23,18 @@ _STABILITY = {
 
 
 def diagram_figure(diagram: Diagram, axis: int, current: float | None = None) -> Figure:
-    """One variable of every solution against the parameter, told apart by stability."""
+    """One of the diagram's axes against the parameter, told apart by stability."""
     lines: dict[str, list[Line]] = defaultdict(list)
-    loose: dict[str, Line] = defaultdict(list)
+    continua: list[Line] = []
     sections = diagram.sections
     arriving: dict[int, tuple[str, Line]] = {}
     for section, after in zip(sections, [*sections[1:], None], strict=False):
         leaving: dict[int, tuple[str, Line]] = {}
         for i, solution in enumerate(section.solutions):
-            point, kind = (section.value, float(solution.x[axis])), section.stability[i]
+            heights, kind = section.heights[i][:, axis], section.stability[i]
+            point = section.value, float(heights[0])
             if solution.continuum is not None:
-                loose["continuum"] += [(section.value, x) for x in solution.continuum[:, axis]]
+                continua.append([(section.value, y) for y in (heights.min(), heights.max())])
                 continue
             before, line = arriving.get(i, ("", []))
             line.append(point)
@@ -40,24 +42,25 @@ def diagram_figure(diagram: Diagram, axis: int, current: float | None = None) ->
                 lines[kind].append(line := [point])
             if after and i in section.links:
                 leaving[section.links[i]] = kind, line
-            is_first = i not in arriving and section is not sections[0]
-            if diagram.is_finished and (is_first or (after and i not in section.links)):
-                loose["end of a branch"].append(point)
         arriving = leaving
+    styles = {kind: look_of(STYLES[_STABILITY[kind]], 4) for kind in lines}
+    if continua:
+        lines["continuum"], styles["continuum"] = continua, look_of(STYLES["continuum"], 6)
     traces = [
-        look_of(STYLES[_STABILITY[kind]], 4)
+        styles[kind]
         | _xy([point for line in pieces for point in (*line, (None, None))])
         | {"name": kind, "mode": "lines+markers"}
         for kind, pieces in lines.items()
     ]
-    for name, points in loose.items():
-        look = (
-            look_of(STYLES["undecided"], 4) if name == "continuum" else look_of(STYLES["set"], 12)
-        )
-        traces.append(look | _xy(points) | {"name": name, "mode": "markers"})
+    ends = [(s.value, s.heights[i][0, axis]) for s, i, escapes in diagram.ends if not escapes]
+    if ends:
+        look = look_of(STYLES["set"], 12)
+        traces.append(look | _xy(ends) | {"name": "end of a branch", "mode": "markers"})
     margin = 0.02 * (diagram.high - diagram.low)
     x = {"title": diagram.parameter, "range": [diagram.low - margin, diagram.high + margin]}
-    y = {"title": diagram.problem.variables[axis]}
+    y: dict[str, Any] = {"title": diagram.axes[axis]}
+    if any(end.escapes for end in diagram.ends):
+        y["range"] = _range_away_from_poles(diagram, axis)
     figure = figure_of(traces, x | {"zeroline": False}, y, showlegend=True)
     if current is not None:
         line_style = {"color": STYLES["discarded"].light, "width": 1.5, "dash": "dot"}
@@ -65,6 +68,22 @@ def diagram_figure(diagram: Diagram, axis: int, current: float | None = None) ->
             type="line", x0=current, x1=current, y0=0, y1=1, yref="paper", line=line_style
         )
     return figure
+
+
+def _range_away_from_poles(diagram: Diagram, axis: int) -> list[float] | None:
+    """Beside a pole the values are so large that they would flatten every other."""
+    poles = np.array([end.section.value for end in diagram.ends if end.escapes])
+    heights = [
+        height
+        for section in diagram.sections
+        if np.abs(poles - section.value).min() > 0.03 * (diagram.high - diagram.low)
+        for rows in section.heights
+        for height in rows[:, axis]
+        if np.isfinite(height)
+    ]
+    if not heights or not (spare := 0.1 * np.ptp(heights)):
+        return None
+    return [min(heights) - spare, max(heights) + spare]
 
 
 def _xy(points: Sequence[tuple[Any, Any]]) -> dict[str, Any]:
