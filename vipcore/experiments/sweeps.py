@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from threading import Lock
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from cachetools import LRUCache, cached
 
+from vipcore.analysis.progress import progress
 from vipcore.arrays import Array
 from vipcore.driver import drive
 from vipcore.errors import InputError
@@ -26,6 +28,18 @@ _SUGGESTED = 5
 Index = tuple[int, ...]  # a place along each option, and then among the seeds
 
 
+class Summary(NamedTuple):
+    """What is kept of one run."""
+
+    status: str
+    stop: str  # why it ended: a name of `Stop`, in lower case
+    solutions: int
+    evaluations: int
+    steps: int
+    residual: float  # the natural residual at its end
+    seconds: float
+
+
 @dataclass(frozen=True, eq=False)
 class Sweep:
     """The arrays have an axis for each option and a last one for the seeds.
@@ -41,12 +55,21 @@ class Sweep:
     refused: dict[Index, str] = field(repr=False)  # why, by cell
     problem: Problem = field(repr=False)
     fixed: dict[str, Any] = field(repr=False)
+    summaries: dict[Index, Summary] = field(repr=False, default_factory=dict)
 
     @property
     def success_rate(self) -> Array:
         """For each cell, the share of its runs that found a solution."""
         done = np.isfinite(self.solutions).sum(axis=-1)
         return (self.solutions > 0).sum(axis=-1) / np.where(done, done, np.nan)
+
+    def rows(self) -> list[dict[str, Any]]:
+        """A row for each finished run, with its values and its `Summary`, as pandas takes them."""
+        names = [*self.options, "seed"]
+        return [
+            {name: self.keywords(index)[name] for name in names} | summary._asdict()
+            for index, summary in sorted(self.summaries.copy().items())
+        ]
 
     def replay(self, *index: int) -> Result:
         """The whole run behind `solutions[index]`."""
@@ -79,6 +102,7 @@ def sweep(
     *,
     seeds: int | Iterable[int] = 5,
     workers: int | None = None,
+    executor: Executor | None = None,
     **fixed: Any,
 ) -> Sweep:
     """Solves with every combination of the values of one or two options, once for each seed.
@@ -88,12 +112,18 @@ def sweep(
         options: One or two keywords of `solve`, each with its values.
         seeds: A count from seed 0, or the seeds themselves.
         workers: The most runs at once. By default the whole pool; with 1 no process is started.
+        executor: Any `concurrent.futures` executor, to run on in place of that pool. It stays open.
         **fixed: Other keywords of `solve`, the same for every run.
     """
     if workers is not None:
         workers = Option(None, "", "", "integer", 1, 1024).read(workers, "workers")
+    if executor is not None and not isinstance(executor, Executor):
+        cause = (
+            "Give a concurrent.futures executor. That of a Dask client is client.get_executor()."
+        )
+        raise InputError(cause, "executor")
     planned = plan(problem, options, seeds, fixed)
-    for _ in fill(planned, workers):
+    for _ in fill(planned, workers, executor=executor):
         pass
     return planned
 
@@ -130,13 +160,17 @@ def plan(
 
 
 def fill(
-    planned: Sweep, workers: int | None = None, should_stop: ShouldStop = lambda: False
+    planned: Sweep,
+    workers: int | None = None,
+    should_stop: ShouldStop = lambda: False,
+    executor: Executor | None = None,
 ) -> Iterator[Index]:
     """Does the remaining runs, and names each when its numbers are in the arrays."""
     tasks = ((i, planned.problem.spec, planned.keywords(i)) for i in planned.remaining())
-    for (index, *_), (solutions, evaluations, stop) in completed(_run, tasks, workers, should_stop):
-        planned.evaluations[index], planned.timed_out[index] = evaluations, stop is Stop.TIME
-        planned.solutions[index] = solutions
+    for (index, *_), summary in completed(_run, tasks, workers, should_stop, executor):
+        planned.summaries[index], planned.evaluations[index] = summary, summary.evaluations
+        planned.timed_out[index] = summary.stop == Stop.TIME.name.lower()
+        planned.solutions[index] = summary.solutions
         yield index
 
 
@@ -176,10 +210,16 @@ def _problem_of(spec: Spec) -> Problem:
     return Problem.from_spec(spec)
 
 
-def _run(
-    task: tuple[Index, Spec, dict[str, Any]], should_stop: ShouldStop
-) -> tuple[int, int, Stop]:
+def _run(task: tuple[Index, Spec, dict[str, Any]], should_stop: ShouldStop) -> Summary:
     _, spec, keywords = task
     problem = _problem_of(spec)
     result = drive(problem, choose(problem, keywords), lambda _: should_stop())
-    return len(result.solutions), result.evaluations, result.outcome.stop
+    return Summary(
+        result.status,
+        result.outcome.stop.name.lower(),
+        len(result.solutions),
+        result.evaluations,
+        max(len(result.steps) - 1, 0),
+        float(progress(result, most=30).residuals[-1]),
+        result.seconds,
+    )

@@ -10,7 +10,8 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -23,6 +24,7 @@ _MOST_WORKERS = 8
 _NICENESS = 10
 _IDLE_SECONDS = 120  # after which a worker gives its memory back
 _POLL_SECONDS = 0.1
+_MOST_QUEUED = 2_000  # on an executor of the caller's, whose size is unknown
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 _lock = threading.Lock()
@@ -47,11 +49,19 @@ def completed(
     tasks: Iterable[Any],
     workers: int | None = None,
     should_stop: ShouldStop = lambda: False,
+    executor: Executor | None = None,
 ) -> Iterator[tuple[Any, T]]:
     """Each task with `function(task, should_stop)`, as they finish. One worker is this process.
 
     A caller has only a few tasks queued at a time, so that several callers take turns.
     """
+    if executor is not None:
+        # Its workers may be on other machines, so a task that has begun runs to its end.
+        room = workers or _MOST_QUEUED
+        yield from _gathered(
+            lambda task: executor.submit(function, task, _never), tasks, room, should_stop
+        )
+        return
     if workers == 1:
         for task in tasks:
             value = function(task, should_stop)
@@ -59,23 +69,38 @@ def completed(
                 return
             yield task, value
         return
-    waiting, pool = iter(tasks), _pool()
-    room = workers or pool_size() + 1
-    running: dict[Future[T], Any] = {}
+    pool = _pool()
     # Workers go on only while this folder exists.
     with tempfile.TemporaryDirectory(prefix="vip-sweep-") as folder:
+        submit = partial(pool.submit, _work, function, folder=folder)
         try:
-            while not should_stop():
-                for task in islice(waiting, room - len(running)):
-                    running[pool.submit(_work, function, task, folder)] = task
-                if not running:
-                    return
-                for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
-                    yield running.pop(future), future.result()
+            yield from _gathered(submit, tasks, workers or pool_size() + 1, should_stop)
         except BrokenExecutor:
             with _lock:
                 _pools[:] = [other for other in _pools if other is not pool]
             raise WorkerError("A worker process ended, perhaps out of memory. Try again.") from None
+
+
+def _gathered(
+    submit: Callable[[Any], Future[T]], tasks: Iterable[Any], room: int, should_stop: ShouldStop
+) -> Iterator[tuple[Any, T]]:
+    waiting = iter(tasks)
+    running: dict[Future[T], Any] = {}
+    try:
+        while not should_stop():
+            for task in islice(waiting, room - len(running)):
+                running[submit(task)] = task
+            if not running:
+                return
+            for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _never() -> bool:
+    return False
 
 
 def _pool() -> Any:

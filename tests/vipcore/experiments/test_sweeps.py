@@ -1,9 +1,11 @@
 import os
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from distributed import Client
 
 import vipcore
 from vipcore.experiments.sweeps import fill, plan, suggested_values
@@ -24,6 +26,43 @@ def test_every_entry_is_the_run_that_solve_makes_with_any_count_of_workers(examp
     direct = vipcore.solve(problem, rho_h=0.3, population=4, seed=4, **BRIEF)
     assert pooled.evaluations[1, 0, 1] == direct.evaluations == pooled.replay(1, 0, 1).evaluations
     assert pooled.solutions[1, 0, 1] == len(direct.solutions)
+
+
+def without_seconds(found):
+    return [row | {"seconds": 0} for row in found.rows()]
+
+
+def test_the_table_has_a_row_for_each_run(example):
+    found = vipcore.sweep(example("p3"), GRID, seeds=[3, 4], workers=1, **BRIEF)
+    direct = vipcore.solve(example("p3"), rho_h=0.3, population=4, seed=4, **BRIEF)
+    assert len(found.rows()) == 8
+    assert without_seconds(found)[5] == {
+        "rho_h": 0.3,
+        "population": 4,
+        "seed": 4,
+        "status": direct.status,
+        "stop": direct.outcome.stop.name.lower(),
+        "solutions": len(direct.solutions),
+        "evaluations": direct.evaluations,
+        "steps": len(direct.steps) - 1,
+        "residual": pytest.approx(0, abs=1e-9),
+        "seconds": 0,
+    }
+
+
+def test_any_executor_gives_the_same_runs_and_stays_open(example):
+    problem = example("p3")
+    alone = without_seconds(vipcore.sweep(problem, GRID, seeds=2, workers=1, **BRIEF))
+    local = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None}
+    # The scheduler serves a few pages even without its dashboard.
+    local["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
+    with ThreadPoolExecutor(3) as threads, Client(**local) as client:
+        for executor in (threads, client.get_executor()):
+            found = vipcore.sweep(problem, GRID, seeds=2, executor=executor, **BRIEF)
+            assert without_seconds(found) == alone
+            assert executor.submit(abs, -1).result() == 1
+        with pytest.raises(vipcore.InputError, match=r"client\.get_executor"):
+            vipcore.sweep(problem, GRID, executor=client)
 
 
 def test_the_success_rate_follows_the_theory_of_the_extragradient_step(example):
