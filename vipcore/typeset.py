@@ -25,6 +25,15 @@ _LARGEST_MATRIX = 4  # rows and columns; a larger one is given by its shape
 _TOO_LONG = r"\text{(too long to typeset)}"
 
 
+def statement(problem: Problem) -> str:
+    """The inequality itself. Vectors are bold, since x and y are often coordinates too."""
+    x, y = (r"\mathbf{x}", r"\mathbf{y}") if problem.n > 1 else ("x", "y")
+    S = f"S({x})" if problem.set.kind == "moving" else "S"
+    product = rf"\langle F({x}), {y} - {x}\rangle" if problem.n > 1 else rf"F({x})\,({y} - {x})"
+    condition = rf"{product} \ge 0 \text{{ for all }} {y} \in {S}"
+    return rf"\text{{Find }} {x} \in {S} \text{{ with }} {condition}"
+
+
 def components(problem: Problem) -> list[str]:
     """F as it was typed, a line an item, each with the variables that it pairs with."""
     model = problem.model
@@ -42,7 +51,7 @@ def components(problem: Problem) -> list[str]:
         is_counted = len(item.loops) == 1 and item.loops[0].parts and item.tree.kind != "list"
         if is_counted and own == _from_first(item.loops[0], own):
             label = f"F_{{{latex_name(item.loops[0].text)}}} = "
-        rows.append(rf"{label}{_with_loops(_formula(item.tree), item)}{_paired(partners)}")
+        rows.append(rf"{label}{_with_loops(_formula(item.tree), item)}{_paired(problem, partners)}")
     return rows
 
 
@@ -66,7 +75,8 @@ def givens(problem: Problem) -> list[str]:
     """The parameters and definitions, an item each."""
     model = problem.model
     items = [_parameter(name, value) for name, value in model.parameters.items()]
-    return items + _definitions(model.compact.definitions)
+    items += _definitions(model.compact.definitions)
+    return [r"\text{where } " + item if place == 0 else item for place, item in enumerate(items)]
 
 
 def written_out(problem: Problem) -> dict[str, list[str]]:
@@ -74,7 +84,9 @@ def written_out(problem: Problem) -> dict[str, list[str]]:
     written = problem.model.written
     rows = enumerate(zip(written.components, problem.variables, strict=True), 1)
     sections = {
-        "F": [f"F_{{{i}}} = {_formula(f.tree)}{_paired(latex_name(x))}" for i, (f, x) in rows],
+        "F": [
+            f"F_{{{i}}} = {_formula(f.tree)}{_paired(problem, latex_name(x))}" for i, (f, x) in rows
+        ],
         "Constraints": [_condition(chain) for chain in written.chains],
         "Definitions": _definitions(written.definitions, most=200),
     }
@@ -87,8 +99,11 @@ def _from_first(loop: Tree, places: list[int]) -> list[int]:
     return [int(first) - 1 + i for i in range(len(places))] if first.isdecimal() else []
 
 
-def _paired(partners: str) -> str:
-    return rf"\ \perp\ {partners}"
+def _paired(problem: Problem, partners: str) -> str:
+    """Only on a box is each component complementary to its variable."""
+    if problem.set.kind == "box":
+        return rf"\ \perp\ {partners}"
+    return rf"\quad\textcolor{{gray}}{{\text{{for }} {partners}}}"
 
 
 def _formula(tree: Tree) -> str:
@@ -198,8 +213,8 @@ def _number(value: float | Fraction) -> str:
 
 
 def whole(problem: Problem) -> str:
-    """F, S and the givens, one below the other, for a notebook."""
-    rows = components(problem)
+    """The inequality, F, S and the givens, one below the other, for a notebook."""
+    rows = [statement(problem), *components(problem)]
     for items in (conditions(problem), givens(problem)):
         row = ""
         for item in items:

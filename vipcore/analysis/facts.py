@@ -50,9 +50,7 @@ class _CriticalCone:
 def facts(problem: Problem, solution: Solution) -> Facts:
     """The signs of F, and the degeneracy, isolation and stability of a verified solution."""
     with np.errstate(all="ignore"):
-        x = solution.x[None]
-        noise = 1e-12 * np.abs(np.nan_to_num(problem.jacobian(x)[0])) @ local_units(problem, x)[0]
-        signs = np.sign(solution.F) * (np.abs(solution.F) > noise)
+        signs = np.sign(without_noise(problem, solution))
         cone = _critical_cone(problem, solution)
         isolated = _isolated(problem, solution, cone)
         return Facts(
@@ -63,27 +61,42 @@ def facts(problem: Problem, solution: Solution) -> Facts:
         )
 
 
+def without_noise(problem: Problem, solution: Solution) -> Array:
+    """F at a solution, with 0 for each component that only rounding keeps from being 0."""
+    with np.errstate(all="ignore"):
+        x = solution.x[None]
+        noise = 1e-12 * np.abs(np.nan_to_num(problem.jacobian(x)[0])) @ local_units(problem, x)[0]
+    return np.where(np.abs(solution.F) > noise, solution.F, 0.0)
+
+
 def match(problem: Problem, known: Sequence[Solution], found: Sequence[Solution]) -> list[bool]:
     """For each known solution, whether it was found; for a continuum, any point of it."""
-    hits, single = [False] * len(known), [i for i, s in enumerate(known) if s.continuum is None]
-    others = []
-    for solution in found:
-        place = index_among(problem, solution.x, [known[i] for i in single])
-        if place is None:
-            others.append(solution.x)
-        else:
-            hits[single[place]] = True
-    if not others or len(single) == len(known):
-        return hits
-    with np.errstate(all="ignore"):
-        system, points = ScaledSystem(problem), np.array(others)
-        for i, solution in enumerate(known):
-            if (along := solution.continuum) is not None:
-                apart = cdist(points / problem.widths, along / problem.widths)
-                nearest = np.argsort(apart, axis=1)[:, :_NEIGHBOURS]
-                firsts = np.repeat(points, nearest.shape[1], axis=0)
-                hits[i] = bool(linked(system, firsts, along[nearest.ravel()]).any())
-    return hits
+    places = set(places_among(problem, known, found))
+    return [place in places for place in range(len(known))]
+
+
+def places_among(
+    problem: Problem, known: Sequence[Solution], found: Sequence[Solution]
+) -> list[int | None]:
+    """For each found solution, the known one that it is or the continuum that it lies on."""
+    if found is known:
+        return list(range(len(known)))
+    single = [i for i, solution in enumerate(known) if solution.continuum is None]
+    among = [index_among(problem, solution.x, [known[i] for i in single]) for solution in found]
+    places = [None if place is None else single[place] for place in among]
+    for i, solution in enumerate(known):
+        others = [k for k, place in enumerate(places) if place is None]
+        if (along := solution.continuum) is None or not others:
+            continue
+        with np.errstate(all="ignore"):
+            points = np.array([found[k].x for k in others])
+            apart = cdist(points / problem.widths, along / problem.widths)
+            nearest = np.argsort(apart, axis=1)[:, :_NEIGHBOURS]
+            firsts = np.repeat(points, nearest.shape[1], axis=0)
+            joined = linked(ScaledSystem(problem), firsts, along[nearest.ravel()])
+        for k in np.compress(joined.reshape(nearest.shape).any(axis=1), others):
+            places[k] = i
+    return places
 
 
 def _critical_cone(problem: Problem, solution: Solution) -> _CriticalCone:

@@ -284,9 +284,12 @@ def test_one_formula_takes_its_lengths_from_its_constants():
 
 def test_the_echo_is_compact_and_names_pairs_and_bounds():
     problem = Problem("M x - 1", "x in R^5_+; sum(x) <= 1", parameters={"M": np.eye(5)})
-    assert typeset.components(problem) == [r"F = M\,x - 1\ \perp\ x_{1}, \dots, x_{5}"]
+    assert typeset.components(problem) == [
+        r"F = M\,x - 1\quad\textcolor{gray}{\text{for } x_{1}, \dots, x_{5}}"
+    ]
     assert typeset.conditions(problem)[0] == r"S:\ x_{1}, \dots, x_{5} \ge 0"
-    assert typeset.givens(problem) == [r"M \in \mathbb{R}^{5\times5}"]
-    assert typeset.written_out(problem)["F"][1] == r"F_{2} = x_{2} - 1\ \perp\ x_{2}"
+    assert typeset.givens(problem) == [r"\text{where } M \in \mathbb{R}^{5\times5}"]
+    on_a_box = problem.changed(constraints="x in R^5_+")  # only there is F complementary to x
+    assert typeset.written_out(on_a_box)["F"][1] == r"F_{2} = x_{2} - 1\ \perp\ x_{2}"
     assert problem.model.is_compact
     assert not Problem("x - 1; y", "x, y >= 0").model.is_compact
