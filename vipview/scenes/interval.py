@@ -1,5 +1,6 @@
 """The scene of the interval method: a frame a round, with the boxes that are left."""
 
+from itertools import pairwise
 from typing import cast
 
 import numpy as np
@@ -7,11 +8,12 @@ import numpy as np
 from vipcore.arrays import Array
 from vipcore.result import Result
 from vipcore.solvers.interval.records import MOST_DRAWN, TESTS, IntervalStep, Reason, sampled
-from vipview.scene import FOREVER, Chart, Scene
+from vipview.scene import FOREVER, Chart, Frame, Scene
 from vipview.scenes import common
 from vipview.scenes.common import Marks
+from vipview.scenes.interval_faces import Faces
 from vipview.scenes.interval_sides import Sides, has_length, is_side, sides_of, without_margins
-from vipview.scenes.interval_words import STYLES, frame_of
+from vipview.scenes.interval_words import SHAVING, STYLES, frame_of
 
 _MOST_FRAMES = 80
 _MOST_LASTING = 4000  # boxes that stay in the picture once they are drawn
@@ -23,13 +25,15 @@ _LABELS = {
     "just-discarded": "removed by the sign test",
     "newton-discarded": "removed by the Newton test",
     "outside": "outside S, or F undefined",
-    "shaved": "shaved off",
+    "sign-shaved": "shaved by the sign test",
+    "shaved": "shaved by the Newton test",
 }
 _TAGS = {
     "just-discarded": "sign test",
     "newton-discarded": "Newton test",
     "outside": "outside",
-    "shaved": "shaved off",
+    "sign-shaved": "shaved: sign test",
+    "shaved": "shaved: Newton test",
 }
 
 
@@ -59,6 +63,8 @@ def scene(result: Result) -> Scene:
     steps = cast(list[IntervalStep], result.steps)
     noun = steps[0].noun
     shown = common.thinned(len(steps), most=_MOST_FRAMES)
+    if steps[0].cases and steps[0].left and result.problem.set.hull[1].size:
+        return _scene_of_faces(result, steps, shown)
     waiting = _BoxMarks(result, f"{noun} to test", "open", f"tiny {noun}")
     sides = Marks("side to test", "segments", "open-side")
     clearance = _CLEARANCE * result.problem.widths * [[-1], [1]] * (result.problem.n == 2)
@@ -87,7 +93,7 @@ def scene(result: Result) -> Scene:
     left = {"left": [steps[index].left for index in shown]}
     charts = [Chart("Boxes left" if noun == "box" else "Faces left", dict(left), better="lower")]
     marks = [removals.earlier, *removals.fresh.values(), removals.earlier_sides, sides]
-    marks += [removals.shaved_sides, removals.sides]
+    marks += [*removals.shaved_sides.values(), removals.sides]
     marks += [layer for kind in (waiting, undecided, proved) for layer in (kind.boxes, kind.specks)]
     captions = [common.thinning_caption(len(shown), len(steps))]
     region = result.problem.set
@@ -99,6 +105,18 @@ def scene(result: Result) -> Scene:
     if noun == "box" and any(s.left > MOST_DRAWN or len(s.discarded) > share for s in steps):
         captions.append("Where a round has very many boxes, a sample is drawn.")
     return common.run_scene(result, marks, frames, charts, caption=" ".join(filter(None, captions)))
+
+
+def _scene_of_faces(result: Result, steps: list[IntervalStep], shown: list[int]) -> Scene:
+    cases = [step.cases for step in steps if step.cases]
+    points = np.reshape([solution.x for solution in result.solutions], (-1, result.problem.n))
+    faces = Faces(result.problem, cases[0].rows, points)
+    frames = [Frame("The faces of S", faces.opening(), steps[0].evaluations, lines=steps[0].lines)]
+    for before, index in pairwise(shown):
+        text, step = faces.round(cases[before + 1 : index + 1], len(frames)), steps[index]
+        event = "proved" * bool(len(step.proved))
+        frames.append(Frame(f"Round {index}", text, step.evaluations, event, lines=step.lines))
+    return common.run_scene(result, faces.marks, frames, [])
 
 
 class _Removals:
@@ -116,7 +134,10 @@ class _Removals:
             for style, label in _LABELS.items()
         }
         self.sides = Marks("removed from a side", "segments", "removed-side", tag="removed")
-        self.shaved_sides = Marks("shaved off a side", "segments", "shaved-side", tag="shaved off")
+        self.shaved_sides = {
+            style: Marks(f"side {_LABELS[style]}", "segments", f"{style}-side", tag=_TAGS[style])
+            for style in SHAVING.values()
+        }
         self.earlier_sides = Marks("discarded side", "segments", "discarded-side")
         found = [s.x[None] if s.continuum is None else s.continuum for s in result.solutions]
         points = sampled(np.vstack([np.empty((0, problem.n)), *found]), _MOST_MARGINS)
@@ -131,10 +152,14 @@ class _Removals:
             note = f"Removed by {test.value}."
             self._add(boxes, STYLES[test], note, step, frame)
             self._add_sides(self.sides, sides.removed[sides.removed_by == place], note, frame)
-        before, after = sampled(step.shaved, self._most // 2 + 1).clip(*self._limits).swapaxes(0, 1)
-        note = "Shaved off a box: the tests leave room for solutions only in the rest of it."
-        self._add(_without(before, after), "shaved", note, step, frame)
-        self._add_sides(self.shaved_sides, sides.shaved, note, frame)
+        for test, style in SHAVING.items():
+            place, note = TESTS.index(test), f"No solution is here, so it is {_LABELS[style]}."
+            shaved = sampled(step.shaved[step.shaved_by == place], self._most // 2 + 1)
+            self._add(
+                _without(*shaved.clip(*self._limits).swapaxes(0, 1)), style, note, step, frame
+            )
+            segments = sides.shaved[sides.shaved_by == place]
+            self._add_sides(self.shaved_sides[style], segments, note, frame)
 
     def _add_sides(self, marks: Marks, segments: Array, note: str, frame: int) -> None:
         segments = without_margins(sampled(segments, self._most), self._margins)

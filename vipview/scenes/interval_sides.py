@@ -21,6 +21,7 @@ class Sides(NamedTuple):
     removed: Array
     removed_by: Array
     shaved: Array
+    shaved_by: Array
 
 
 def is_side(boxes: Array) -> Array:
@@ -38,7 +39,8 @@ def sides_of(problem: Problem, step: IntervalStep) -> Sides:
     is_piece = is_side(step.waiting) & (step.noun == "box")
     is_gone = is_side(step.discarded) & (step.noun == "box")
     waiting, removed, by = step.waiting.copy(), step.discarded[is_gone], step.discarded_by[is_gone]
-    shaved = step.shaved[is_side(step.shaved[:, 0])]
+    is_cut = is_side(step.shaved[:, 0])
+    shaved, shaved_by = step.shaved[is_cut], step.shaved_by[is_cut]
     if slanted := step.slanted:
         rows, is_on = slanted.rows, slanted.waiting_on >= 0
         is_piece |= is_on
@@ -50,9 +52,10 @@ def sides_of(problem: Problem, step: IntervalStep) -> Sides:
         )
         after = np.where(np.isnan(after), before[:, :1], after)
         shaved = np.concatenate([shaved, np.stack([before, after], axis=1)])
+        shaved_by = np.concatenate([shaved_by, slanted.shaved_by])
     ends = np.concatenate([shaved[:, :, 0], shaved[:, :, 1]])
     waiting, removed, ends = (_within(problem, each) for each in (waiting[is_piece], removed, ends))
-    return Sides(is_piece, waiting, removed, by, ends)
+    return Sides(is_piece, waiting, removed, by, ends, np.tile(shaved_by, 2))
 
 
 def without_margins(segments: Array, margins: Array) -> Array:

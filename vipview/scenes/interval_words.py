@@ -16,6 +16,7 @@ STYLES = {
     Test.MEAN_VALUE: "newton-discarded",
     Test.KRAWCZYK: "newton-discarded",
 }
+SHAVING = {Test.SIGN: "sign-shaved", Test.KRAWCZYK: "shaved"}
 _NEVER_ZERO = "a component of $F$ is never 0"
 _NEVER_OUT = "$−F$ never points straight out of $S$"
 _TOO_FAR = "$F$ is too far from 0, and too flat, to reach it"
@@ -28,10 +29,8 @@ def frame_of(step: IntervalStep, sides: Sides, index: int) -> Frame:
     plural = "boxes are" if step.noun == "box" else "faces are"
     parts = [f"{count(step.examined, f'{step.noun} is', plural)} tested."] * bool(step.examined)
     parts += _removal_reports(step, sides)
-    if step.shrunk:
-        unseen = " (not drawn)" * (not len(step.shaved) and not len(sides.shaved))
-        shrinking = count(step.shrunk, "box shrinks", "boxes shrink")
-        parts.append(f"{shrinking}{unseen}: what fails a test or misses $S$ is shaved off.")
+    if step.noun == "box" and not step.beyond_window:
+        parts += _survivors(step, sides)
     if len(step.proved) and step.noun == "box":
         holders = count(len(step.proved), "box stay inside it, so it", "boxes stay inside, so each")
         parts.append(f"All Newton steps from {holders} holds exactly one solution.")
@@ -54,6 +53,27 @@ def frame_of(step: IntervalStep, sides: Sides, index: int) -> Frame:
     )
 
 
+def _removed(step: IntervalStep, test: Test) -> int:
+    """How many of the boxes that the round examined a test removed."""
+    later = 0 if step.beyond_window else step.removed_later.get(test, 0)
+    return step.removed.get(test, 0) - later
+
+
+def _survivors(step: IntervalStep, sides: Sides) -> list[str]:
+    """What became of the other boxes, so that the counts add up."""
+    parts = []
+    if staying := step.examined - sum(_removed(step, test) for test in TESTS):
+        places = {*step.shaved_by.tolist(), *sides.shaved_by.tolist()}
+        names = {Test.SIGN: "the sign test", Test.KRAWCZYK: "the Newton test"}
+        tests = " and ".join(name for test, name in names.items() if TESTS.index(test) in places)
+        subject = f"The other {staying:,}" if staying < step.examined else f"All {staying:,}"
+        stay = f"{subject} stay" if staying > 1 else "One stays"
+        parts.append(f"{stay}, with parts shaved off by {tests}." if tests else f"{stay}.")
+    if later := sum(step.removed_later.values()):
+        parts.append(f"{count(later, 'tiny box proves', 'tiny boxes prove')} to be empty.")
+    return parts
+
+
 def _removal_reports(step: IntervalStep, sides: Sides) -> list[str]:
     """A sentence for each kind of test, with counts that can be checked in the picture."""
     if step.noun != "box":
@@ -62,7 +82,7 @@ def _removal_reports(step: IntervalStep, sides: Sides) -> list[str]:
     reports = []
     for style in dict.fromkeys(STYLES.values()):
         tests = [test for test in TESTS if STYLES[test] == style]
-        if not (amount := sum(step.removed.get(test, 0) for test in tests)):
+        if not (amount := sum(_removed(step, test) for test in tests)):
             continue
         places = [TESTS.index(test) for test in tests]
         boxes = step.discarded[np.isin(step.discarded_by, places)]
@@ -99,7 +119,7 @@ def _remainder(step: IntervalStep, sides: Sides) -> str:
         pieces = sides.waiting[: sides.is_piece[:to_test].sum()]
         along = int(has_length(pieces).sum()) * (step.left == len(step.waiting))
         where = f", {along} of them on the sides" * bool(along)
-        opening = "Splitting the rest leaves" if step.halved else "That leaves"
+        opening = "Splitting them leaves" if step.halved else "That leaves"
         parts.append(f"{opening} {to_test:,} to test{where}.")
     if step.ready:
         parts.append(f"{count(step.ready, 'tiny box waits', 'tiny boxes wait')} for a proof.")
@@ -109,8 +129,8 @@ def _remainder(step: IntervalStep, sides: Sides) -> str:
 def _opening(step: IntervalStep) -> str:
     if step.noun == "box":
         return (
-            "The search starts from a box around $S$, or from the window. Each round bounds $F$ "
-            "on every box, and drops what cannot hold a solution."
+            f"A box around $S$, or else the window, is cut into {step.left:,}. Each round bounds "
+            "$F$ on every box, and drops what cannot hold a solution."
         )
     return (
         "F is linear piece by piece, so no rounding is needed. Each round asks of a constraint or "

@@ -86,7 +86,10 @@ def _subdivision(stretches: Sequence[Stretch], narrator: Narrator) -> list[Layer
     faces, at = np.stack([corners[uppers, 0], corners[uppers - 1, 1]], axis=1), first[uppers]
     is_alone = np.bincount(at, minlength=len(splits))[at] == 1
     parents, alone = final.rectangles["parent"][uppers[is_alone]], at[is_alone]
+    staying = np.flatnonzero(~gone & np.isin(first, alone) & (np.arange(size) > 0))
+    kept = partial(boxes, data=corners[staying], first=first[staying], last=first[staying])
     drawn = [
+        kept("half that stays open", style="staying", tag="stays"),
         fallen("just discarded", style="just-discarded", first=fell, last=fell, tag="goes"),
         boxes(_OPEN, style="open", data=corners, first=first, last=last),
         boxes("just halved", style="halved", data=corners[parents], first=alone, last=alone),
@@ -122,7 +125,7 @@ def _saw_teeth(corners: Array, values: Array, constants: Array) -> Array:
 
 
 def _marks(stretches: Sequence[Stretch], solver: LBB) -> list[Marks]:
-    discs = Marks("no solution within $θ(c)/L$ of $c$", "polygons", "excluded")
+    discs = Marks("no solution nearer to $c$", "polygons", "excluded")
     controls = Marks("point $c$", "points", "control", tag="$c$")
     polish = Marks("Newton polish", "arrows", "trial")
     best = Marks("best point", "points", "incumbent", tag="best")

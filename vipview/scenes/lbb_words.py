@@ -139,8 +139,9 @@ class Narrator:
         causes = [f"{amount:,} {cause}" for cause, amount in amounts.items() if amount]
         fallen = f"Discarded: {', '.join(causes)}." if causes else "No half can be discarded yet."
         return (
-            f"{stretch.splits:,} rectangles are halved. {fallen} Still open: {step.queue:,}, "
-            f"which cover {number(100 * step.volume)}% of the first."
+            f"{stretch.splits:,} rectangles are cut into {2 * stretch.splits:,} halves. {fallen} "
+            f"With the older ones, {step.queue:,} are open, which cover "
+            f"{number(100 * step.volume)}% of the first."
         )
 
     def _decision(self, row: int) -> str:

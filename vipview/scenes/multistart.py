@@ -47,10 +47,7 @@ class Rounds:
         for index in shown:
             self._last = rounds[index - 1] if index else None
             self._add_round(index, rounds[index])
-        drawn, starts = len(rounds[0].lasted), max(len(step.starts) for step in rounds)
-        caption = f"At most {drawn} starts of a round are drawn. " * (drawn < starts)
-        caption += f"{len(shown)} of {len(rounds)} rounds are shown." * (len(shown) < len(rounds))
-        return caption.strip()
+        return f"{len(shown)} of {len(rounds)} rounds are shown." * (len(shown) < len(rounds))
 
     def _add_round(self, index: int, step: Round) -> None:
         first, last = len(self.frames), len(step.trails) - 1
@@ -70,7 +67,7 @@ class Rounds:
             # The run counts evaluations by the round; within one they follow the recorded starts.
             share = np.minimum(step.lasted + 1, k + 1).sum() / (step.lasted.sum() + len(ids) + 1)
             clock = began + 1 + int(share * (step.evaluations - began) / 2)
-            text = _progress(step, k) if k else self._opening(step)
+            text = _progress(step, k) if k else self._opening(step) + _sample(step)
             lines = ("newton",) if k else (LINE_OF[step.purpose],)
             self.frames.append(Frame(title, text, clock, "" if k else title, lines=lines))
             self.moving_shares.append(100 * (step.lasted > k).mean())
@@ -145,33 +142,46 @@ def _states(step: Round, k: int) -> tuple[Array, Array, Array, Array]:
     return ~ended & ~waits, waits, ended & step.arrived, ended & ~step.arrived
 
 
+def _sample(step: Round) -> str:
+    is_sampled = len(step.lasted) < len(step.starts)
+    return f" The picture follows {len(step.lasted)} of them." * is_sampled
+
+
 def _progress(step: Round, k: int) -> str:
     moves, waits, converged, dropped = (int(state.sum()) for state in _states(step, k))
     residual = "the deflated $r$" if len(step.deflated) else "$r$"
-    parts = [count(moves, "moves", "move")]
-    if waits:
-        parts.append(f"{count(waits, 'waits', 'wait')} to try a shorter step")
-    if converged:
-        parts.append(f"{count(converged, 'has', 'have')} converged, to be verified later")
+    states = {
+        count(moves, "moves", "move"): moves,
+        f"{count(waits, 'waits', 'wait')} to try a shorter step": waits,
+        f"{count(converged, 'has', 'have')} converged": converged,
+        f"{count(dropped, 'is', 'are')} dropped": dropped,
+    }
     text = (
-        f"Each point takes a Newton step if that lowers {residual}, even out of $S$. "
-        f"Of the {len(step.lasted)} drawn, {', '.join(parts)}."
+        f"Each point takes a Newton step if that lowers {residual}, even out of $S$. Of the "
+        f"{len(step.lasted)} drawn, {', '.join(words for words, some in states.items() if some)}."
     )
-    if dropped:
-        rule = f"$r^2$ did not halve in {PATIENCE} steps"
-        if (step.lasted[~step.arrived] >= SLOW_AFTER).any() and k >= SLOW_AFTER:
-            rule += f", or it was still slow after {SLOW_AFTER}"
-        if step.purpose in (Purpose.AGAIN, Purpose.WIDER):
-            rule = "$r$ had all but stopped falling"
-        text += f" So far {count(dropped, 'is', 'are')} dropped: {rule}."
-    return text
+    return f"{text} A point is dropped {_dropping_rule(step, k)}." if dropped else text
+
+
+def _dropping_rule(step: Round, k: int) -> str:
+    if step.purpose in (Purpose.AGAIN, Purpose.WIDER):
+        return "when $r$ has all but stopped falling"
+    rule = f"if $r^2$ does not halve in {PATIENCE} steps"
+    if k < SLOW_AFTER or not (step.lasted[~step.arrived] >= SLOW_AFTER).any():
+        return rule
+    if step.purpose is Purpose.DEFLATED:
+        return f"{rule}, or from step {SLOW_AFTER} on fall tenfold in each"
+    return f"{rule}, or if nine in ten of the others have ended"
 
 
 def _ending(step: Round) -> str:
     gain = count(step.new, "new solution") if step.new else "nothing new"
+    starts, drawn = len(step.starts), len(step.lasted)
+    among = f" ({int(step.arrived.sum())} of the {drawn} drawn)" * (drawn < starts)
+    rest = f", and the other {starts - step.converged:,} did not" * (0 < step.converged < starts)
     text = (
-        f"{step.converged:,} of {count(len(step.starts), 'start')} converged. Merged and verified, "
-        f"their end points give {gain}."
+        f"Of {count(starts, 'start')}, {step.converged:,} converged{among}{rest}. Merged and "
+        f"verified, their end points give {gain}."
     )
     if rare := len(step.reached_once):
         text += f" So far {count(rare, 'solution was', 'solutions were')} reached from one start."

@@ -169,7 +169,8 @@ def _radius_part(solver: RestrictedJosephyNewton, step: RJNStep, n: int) -> str:
             return f"$δ$ doubles to {radius}."
         return f"$δ$ would double, but is held at $δ_{{max}} = {radius}$."
     length = number(float(np.abs(step.x - step.origin.x).max()))
+    why = "As $x̄$ failed the test, the box does not double. " * (step.on_edge and step.length >= 1)
     if step.next_radius in (smallest, largest) and length != radius:
-        limit = "δ_{min}" if step.next_radius == smallest else "δ_{max}"
-        return f"No coordinate moves over {length}, so $δ$ takes its limit, ${limit} = {radius}$."
-    return f"$δ$ becomes the largest change of a coordinate, {radius}."
+        limit = f"${'δ_{min}' if step.next_radius == smallest else 'δ_{max}'} = {radius}$"
+        return f"{why}No coordinate moves over {length}, so $δ$ takes its limit, {limit}."
+    return f"{why}$δ$ becomes the largest change of a coordinate, {radius}."

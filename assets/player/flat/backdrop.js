@@ -48,10 +48,18 @@ export class Backdrop {
       this.image = new ImageData(across * CELL, down * CELL);
       Object.assign(this.sheet, { width: this.image.width, height: this.image.height });
     }
-    shadeContours(this.image, this.samples.heights(relief), look);
+    const heights = this.samples.heights(relief);
+    shadeContours(this.image, heights, look);
     this.sheet.getContext("2d").putImageData(this.image, 0, 0);
-    // Within a few cells of the grid, contours would show only the interpolation, so they fade.
+    // Within a few cells of the grid, contours would show only the interpolation, so they fade
+    // into the one colour that the whole picture has there.
     const cells = terrain.columns / (frame.magnification ?? 1);
+    const known = cells < 8 ? heights.filter(Number.isFinite) : [];
+    if (known.length) {
+      const mean = known.reduce((sum, height) => sum + height) / known.length;
+      context.fillStyle = `rgb(${rampChannels(look.landscape, mean)})`;
+      context.fillRect(0, 0, frame.width, frame.height);
+    }
     context.globalAlpha = clamp((cells - 2) / 6, 0, 1);
     context.drawImage(this.sheet, 0, 0, this.image.width / ratio, this.image.height / ratio);
     context.globalAlpha = 1;

@@ -8,7 +8,7 @@ import { channels } from "../base/look.js";
 /** @typedef {import("./perspective.js").MarkGroup} MarkGroup */
 
 const SOLID_ROLES = ["open", "box", "undecided", "proved"];
-const GHOST_ROLES = ["discarded", "just-discarded", "newton-discarded", "outside", "shaved"];
+const GHOST_ROLES = ["discarded", "just-discarded", "newton-discarded", "outside", "shaved", "sign-shaved"];
 const MOST_OUTLINED = 24; // a larger group of boxes has faces but no edges
 const SMALLEST_BLOCK = 4; // pixels
 // A twentieth is taken off each side, up to this many pixels, so that neighbours can be told apart.

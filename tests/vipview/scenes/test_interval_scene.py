@@ -33,8 +33,10 @@ def test_a_frame_a_round_that_names_the_tests(example):
     for frame, step in zip(scene.frames, result.steps, strict=True):
         reported = Counter()
         for test, amount in step.removed.items():
-            reported[REPORTED_AS[test.name]] += amount
-        assert all(f"{words} {amount:,}" in frame.text for words, amount in reported.items())
+            reported[REPORTED_AS[test.name]] += amount - step.removed_later.get(test, 0)
+        assert all(f"{words} {amount:,}" in frame.text for words, amount in (+reported).items())
+        if (staying := step.examined - reported.total()) > 1:
+            assert f" {staying:,} stay" in frame.text
     assert "The sign test removes" in scene.frames[1].text
 
 

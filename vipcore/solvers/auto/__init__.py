@@ -169,8 +169,8 @@ class Auto(Solver):
             {
                 "roots": "Only for one polynomial: count its roots exactly.",
                 "game": "Only for a two-player game: solve it exactly.",
-                "drop": "Else cover $S$ and its sides with boxes. Remove those that tests rule "
-                "out, split the rest, and repeat.",
+                "drop": "Else cover $S$ with boxes, or with its faces if $F$ is linear. Remove "
+                "those that tests rule out, and split the rest.",
                 "prove": "Prove that a small box holds exactly one solution.",
                 "pivot": "If boxes are left at the work limit, try linearising $F$.",
                 "search": "Then try Newton's method from $N$ starts in those boxes.",

@@ -78,7 +78,7 @@ class Interval(Solver):
     def loop(self) -> Loop:
         lines = {
             "cover": "Cover $S$ with a box, and each side with a flat box.",
-            "faces": "Only if $F$ is linear: solve exactly, one side at a time.",
+            "faces": "Only if $F$ is linear: test each face of $S$ exactly.",
             "sign": "Sign test: remove what the signs of $F$ rule out.",
             "newton": "Newton test: keep only where a tangent can reach 0.",
             "prove": "If a box's Newton steps stay in it, it has one solution.",

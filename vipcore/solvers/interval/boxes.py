@@ -12,6 +12,7 @@ from vipcore.solvers.base import Run
 from vipcore.solvers.interval import undecided
 from vipcore.solvers.interval.narrowing import KEPT, Narrowed, narrow
 from vipcore.solvers.interval.records import (
+    TESTS,
     Findings,
     IntervalStep,
     Reason,
@@ -51,13 +52,18 @@ class _Round(NamedTuple):
     discarded_by: Array
     shrunk: int
     shaved: Array
+    shaved_by: Array
+    removed: Counter[Test]
     reached_newton: bool = False
     halved: bool = False
-    on_slanted: tuple[Array, Array, Array, Array, Array] | None = None  # the end of `Slanted`
+    on_slanted: tuple[Array, Array, Array, Array, Array, Array] | None = (
+        None  # the end of `Slanted`
+    )
 
     @classmethod
     def empty(cls, n: int, examined: int = 0) -> "_Round":
-        return cls(examined, np.empty((0, 2, n)), np.empty(0, int), 0, np.empty((0, 2, 2, n)))
+        none = np.empty(0, int)
+        return cls(examined, np.empty((0, 2, n)), none, 0, np.empty((0, 2, 2, n)), none, Counter())
 
 
 class BoxSearch:
@@ -140,22 +146,28 @@ class BoxSearch:
         # The cases on and off a slanted constraint have the same box, so they are kept apart.
         is_off = self._active(boxes).sum(axis=0) == 0
         over_x, is_gone = boxes.over_x(system.n), result.removed_by != KEPT
-        both = np.stack([over_x[result.origins], result.boxes.over_x(system.n)], axis=1)
+        stages = [each.over_x(system.n) for each in (earlier, result.before_newton, result.boxes)]
+        both = np.concatenate([np.stack(stages[:2], axis=1), np.stack(stages[1:], axis=1)])
+        by = np.repeat([TESTS.index(Test.SIGN), TESTS.index(Test.KRAWCZYK)], len(earlier))
+        origins = np.tile(result.origins, 2)
         is_shaved = (both[:, 0] != both[:, 1]).any(axis=(1, 2))
         on_slanted = None
         if len(self._rows):
             sides = self._slanted_sides(boxes)
             gone = sampled((is_gone & (sides >= 0)).nonzero()[0])
-            cut = sampled((is_shaved & (sides[result.origins] >= 0)).nonzero()[0])
+            cut = sampled((is_shaved & (sides[origins] >= 0)).nonzero()[0])
             removals = over_x[gone], result.removed_by[gone], sides[gone]
-            on_slanted = *removals, both[cut], sides[result.origins[cut]]
+            on_slanted = *removals, both[cut], by[cut], sides[origins[cut]]
         gone = sampled((is_gone & is_off).nonzero()[0])
+        cut = sampled((is_shaved & is_off[origins]).nonzero()[0])
         return _Round(
             len(boxes),
             over_x[gone],
             result.removed_by[gone],
             shrunk,
-            sampled(both[is_shaved & is_off[result.origins]]),
+            both[cut],
+            by[cut],
+            Counter(result.removed),
             result.centres > 0,
             halved,
             on_slanted,
@@ -317,6 +329,8 @@ class BoxSearch:
             undecided=sampled(self.undecided[known[1] :].over_x(n)),
             shrunk=done.shrunk,
             shaved=done.shaved,
+            shaved_by=done.shaved_by,
+            removed_later=dict(removed - done.removed),
             halved=done.halved,
             ready=len(self.small) + len(self.early),
             slanted=slanted,

@@ -20,6 +20,7 @@ from vipcore.solvers.base import Run
 from vipcore.solvers.interval.pieces import Piece, SolutionSet
 from vipcore.solvers.interval.records import (
     TESTS,
+    Cases,
     Findings,
     IntervalStep,
     Reason,
@@ -30,6 +31,7 @@ from vipcore.solvers.interval.records import (
 
 _ROUND = 16  # cases that are branched in a round
 _MOST_DRAWN = 32  # of the cases that wait
+_MOST_DIMENSIONS = 3  # of an S whose faces are recorded for a picture
 _ALWAYS_LISTED = 10  # up to this many variables, no number of solutions ends the search
 _FIRST_REPORT = 256  # faces; solutions are verified then, and each time the count has grown by half
 
@@ -61,6 +63,12 @@ class FaceSearch:
         self._whole, pairs = self._conditions(constraints, forms, kinks)
         box = np.ravel(run.problem.window).tolist()
         self._stack = [_Case(self._whole.without_x(), (), pairs, box)] if self._whole else []
+        self._rows: Array | None = None
+        if not kinks and self.n - len(constraints.equalities) <= _MOST_DIMENSIONS:
+            rows = constraints.inequalities
+            scaled = [[entry / (max(map(abs, row)) or 1) for entry in row] for row in rows]
+            self._rows = np.reshape(scaled, (-1, self.n + 1))
+            self._multipliers = [second for _, second in sorted(pairs)]
         self._no_boxes = np.empty((0, 2, self.n))
 
     def steps(self) -> Generator[IntervalStep, None, Findings]:
@@ -184,6 +192,19 @@ class FaceSearch:
         elif zero in self._limits:
             case.is_drawn = False
 
+    def _cases(self, pieces: list[Piece]) -> Cases | None:
+        if (rows := self._rows) is None:
+            return None
+
+        def signs(cases: Sequence[_Case | Piece]) -> Array:
+            found = [
+                [(i in zeros) or -(k in zeros) for i, k in enumerate(self._multipliers)]
+                for zeros in (set(case.zeros) for case in cases)
+            ]
+            return np.array(found, dtype=np.int8).reshape(len(cases), len(rows))
+
+        return Cases(rows, signs(self._stack), signs(pieces))
+
     def _step(
         self, line: str, examined: int, removed: int, dropped: list[_Case], pieces: list[Piece]
     ) -> IntervalStep:
@@ -206,4 +227,5 @@ class FaceSearch:
             shaved=np.empty((0, 2, 2, self.n)),
             proved=np.array(covers) if covers else self._no_boxes,
             undecided=self._no_boxes,
+            cases=self._cases(pieces),
         )

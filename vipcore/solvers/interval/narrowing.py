@@ -29,6 +29,7 @@ class Narrowed:
     defined: Array
     removed_by: Array  # for each box of the batch, a place in TESTS, or KEPT
     centres: int = 0  # at which F was evaluated
+    before_newton: Boxes = field(init=False)  # the same boxes, before the mean-value form
     influence: Array = field(init=False)  # (n, m), of each variable's width on the spread of G
     at_rounding_level: Array = field(init=False)  # so halving cannot help
 
@@ -63,6 +64,7 @@ def narrow(system: System, boxes: Boxes) -> Narrowed:
         unbounded = np.isinf(boxes.high[n:]).any(axis=0) & ~impossible
         impossible[unbounded] = system.has_dependent_normals(boxes[unbounded])
         result.keep(boxes, {Test.MULTIPLIERS: impossible})
+    result.before_newton = result.boxes
     if len(result.boxes):
         _apply_mean_value_form(system, result)
     return result
@@ -131,6 +133,7 @@ def _apply_mean_value_form(system: System, result: Narrowed) -> None:
     image = form.krawczyk()
     boxes = system.tightened(Boxes(np.fmax(low, image[0]), np.fmin(high, image[1]), state))
     rows = result.keep(boxes, {Test.MEAN_VALUE: by_rows, Test.KRAWCZYK: boxes.empty})
+    result.before_newton = result.before_newton[rows]
     shares = (form.rises - form.falls)[:, : system.n]
     shares /= shares.sum(axis=1)[:, None] + TINY
     undecided = (form.lower <= 0) & (form.upper >= 0)

@@ -92,6 +92,7 @@ class Slanted(NamedTuple):
         discarded_by: The place in `TESTS` of the test that removed each.
         discarded_on: The side of each.
         shaved: (k, 2, 2, n), the boxes on one such side that shrank, before and after.
+        shaved_by: The place in `TESTS` of the test that shaved each.
         shaved_on: The side of each.
     """
 
@@ -101,7 +102,24 @@ class Slanted(NamedTuple):
     discarded_by: Array
     discarded_on: Array
     shaved: Array
+    shaved_by: Array
     shaved_on: Array
+
+
+class Cases(NamedTuple):
+    """A round of the search by faces, where S has few enough dimensions to draw them.
+
+    A case has an entry for each inequality: 1 if x lies on it, -1 if not, and 0 while that is open.
+
+    Args:
+        rows: (m, n + 1). The row (c, a) is the inequality c + <a, x> >= 0.
+        waiting: (k, m), the cases that are left.
+        solved: (k, m), those that this round found to hold solutions.
+    """
+
+    rows: Array
+    waiting: Array
+    solved: Array
 
 
 @dataclass(kw_only=True, eq=False)
@@ -112,6 +130,7 @@ class IntervalStep(Step):
         noun: What the search examines: "box" or "face".
         examined: How many of those this round tested.
         removed: How many each test removed.
+        removed_later: How many of those were tiny boxes, removed when their proof was tried.
         left: How many are still to be examined or settled.
         waiting: The boxes that are left after the round.
         discarded: The boxes that the round removed whole.
@@ -119,10 +138,12 @@ class IntervalStep(Step):
         proved: The boxes that the round proved to hold solutions.
         undecided: The boxes that the round gave up on.
         shrunk: How many boxes the tests made clearly smaller.
-        shaved: (k, 2, 2, n), such boxes before and after the tests.
+        shaved: (k, 2, 2, n), boxes before and after a test that made them smaller.
+        shaved_by: For each of those, the place in `TESTS` of that test.
         halved: Whether any box was split.
         ready: How many of those left are small, and wait for a proof.
         slanted: What happened on the slanted sides, for a problem in the plane that has some.
+        cases: The faces, if they can be drawn.
         beyond_window: Whether this is the closing search of the unbounded rest of S.
     """
 
@@ -137,6 +158,9 @@ class IntervalStep(Step):
     undecided: Array
     shrunk: int = 0
     shaved: Array
+    shaved_by: Array = field(default_factory=lambda: np.empty(0, dtype=int))
+    removed_later: dict[Test, int] = field(default_factory=dict)
+    cases: Cases | None = None
     halved: bool = False
     ready: int = 0
     slanted: Slanted | None = None

@@ -14,7 +14,7 @@ def outcome(run: Run, findings: Findings) -> Outcome:
     """The verdict on a search that has ended."""
     regions, exact, widths = findings.regions, findings.exact, run.problem.widths
     searched = (
-        f"{count(findings.examined, 'face')} in exact arithmetic"
+        f"{count(findings.examined, 'test')} of its faces in exact arithmetic"
         if exact
         else count(findings.examined, "box", "boxes")
     )

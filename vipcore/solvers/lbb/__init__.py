@@ -309,7 +309,7 @@ def _end_of_all(run: Run, search: ExhaustiveSearch) -> Outcome:
         return Outcome(Stop.FINISHED, sentence, False, advice, constant)
     if len(run.solutions) >= MOST_SOLUTIONS:
         return Outcome(Stop.BUDGET, f"{left}. The list ends at that many.", details=constant)
-    sentence = f"{left}; that is no proof that these are all."
+    sentence = f"{left}, and Newton's method was started in them."
     return Outcome(Stop.FINISHED, sentence, details=constant)
 
 

@@ -42,10 +42,10 @@ def loop_for_first(strategy: str, lowest_every: int, polish: bool) -> Loop:
 
 def loop_for_all(typed: bool) -> Loop:
     """The search of find = all. A typed constant leaves out the test with a rescaled F."""
-    rescale = "Try that test again, with $F$ rescaled to slope 1."
+    rescale = "Discard it too if $θ_R(c) > L_R·r$, which helps where $F$ is steep."
     lines = {
         "cover": _COVER,
-        "halve": f"Halve an open rectangle; after {SINGLE_SPLITS} splits, all the largest.",
+        "halve": "Halve an open rectangle, or many of one size at once.",
         "bound": "On each half, $θ$ is at least $θ(c) − L·r$.",
         "discard": _DISCARD,
         **({} if typed else {"rescale": rescale}),
@@ -57,7 +57,7 @@ def loop_for_all(typed: bool) -> Loop:
     }
     if not typed:
         symbols |= {
-            "θ_R": "the natural residual with $F$ divided by its slope here",
-            "L_R": "its Lipschitz constant: √2 times the safety factor",
+            "θ_R": "$θ$ for $F$ divided by its steepest slope here, which keeps the solutions",
+            "L_R": "a bound on the slope of $θ_R$",
         }
     return Loop(SEEKS_ALL, lines, _SYMBOLS | symbols)

@@ -12,7 +12,7 @@ from vipcore.problem import Problem
 from vipcore.solvers import symbols
 from vipcore.solvers.base import Outcome, Run, Solver, Steps, Stop
 from vipcore.solvers.loop import Loop
-from vipcore.solvers.multistart.search import Round, Search
+from vipcore.solvers.multistart.search import PATIENCE, Round, Search
 from vipcore.wording import count
 
 __all__ = ["Multistart", "Round"]
@@ -114,7 +114,7 @@ class Multistart(Solver):
             {
                 "spread": "Spread $N$ starts inside $S$ and along its sides.",
                 "newton": "Each takes a Newton step if that lowers $r$, or waits to try a shorter "
-                "one. Slow ones are dropped.",
+                f"one. It is dropped if $r^2$ does not halve in {PATIENCE} steps.",
                 "verify": "Merge the end points, and verify each.",
                 "double": "If some solution was reached just once, try $2N$ starts.",
                 "deflate": f"Else try again, {again}.",

@@ -39,7 +39,7 @@ _LOOP = Loop(
         "line search": "Else, if $d = x̄ − x$ is steeply downhill, search along it.",
         "retreat": "Else, if $F$ is undefined at $x̄$, stay and shrink the box.",
         "gradient": "Else search down the gradient of $θ$.",
-        "resize": "Fit the box to the step; a full step to its edge doubles it.",
+        "resize": "Double the box if $x̄$ passed 2 at its edge, or else fit it.",
         "stop": "Repeat until $θ ≤ ε_1$, or no way leads downhill.",
     },
     symbols=symbols.PROBLEM
