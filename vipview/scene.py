@@ -71,6 +71,7 @@ class Frame:
     lines: tuple[str, ...] = ()  # the keys of the loop's lines that this step ran
     action: Array | None = None  # (k, n) points that "follow" keeps in view; None for everything
     x: Array | None = None  # the run's current point, or its best one, once this frame has played
+    aim: Array | None = None  # the point of S that minimised a linear form in this step
 
 
 @dataclass

@@ -14,6 +14,7 @@ from vipcore.analysis.diagnosis import (
     newtonian,
     populations,
     projections,
+    rules,
 )
 from vipcore.result import Result
 from vipcore.verification.verify import Solution
@@ -86,7 +87,7 @@ METHODS: dict[type[solvers.Solver], Method] = {
     solvers.SemismoothNewton: Method(
         newton.scene, (newtonian.stationary_point,), _fields("residual")
     ),
-    solvers.Typed: Method(typed.scene),
+    solvers.Typed: Method(typed.scene, (rules.undefined_map, rules.slow_towards_vertices)),
 }
 
 

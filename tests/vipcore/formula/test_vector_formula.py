@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from vipcore.formula.parse.lines import parse_formula
+from vipcore.formula.parse.calls import parse_with_maps
 from vipcore.formula.vector_formula import Signature, VectorFormula
 
 MAPS = {"F": Signature(("vector",), "vector")}
@@ -9,7 +9,7 @@ MAPS = {"F": Signature(("vector",), "vector")}
 
 def read(text):
     shapes = {"x": "vector", "a": "number"}
-    return VectorFormula(parse_formula(text, MAPS, shapes), shapes, MAPS)
+    return VectorFormula(parse_with_maps(text, MAPS, shapes), shapes, MAPS)
 
 
 def sine(argument):

@@ -79,7 +79,7 @@ def test_a_shipped_rule_is_the_published_recurrence(by_hand, evaluations):
     assert (len(result.steps), result.evaluations) == (31, evaluations)
 
 
-@pytest.mark.parametrize("name", sorted(shipped_rules().keys() - {"projection"}))
+@pytest.mark.parametrize("name", sorted(shipped_rules().keys() - {"projection", "frank-wolfe"}))
 def test_each_shipped_rule_closes_in_on_the_solution_of_rotation(example, name):
     result = solve(example("rotation"), "typed", rule=name)
     assert np.abs(result.steps[-1].x).max() < 0.01

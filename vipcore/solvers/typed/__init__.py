@@ -17,7 +17,8 @@ from vipcore.solvers.base import NEARBY, Outcome, Run, Step, Steps, Stop, most_s
 from vipcore.solvers.batched import STOPS, BatchedSolver
 from vipcore.solvers.loop import Loop
 from vipcore.solvers.typed.iteration import Iteration, Pass, lipschitz_estimate
-from vipcore.solvers.typed.library import shipped_rules
+from vipcore.solvers.typed.library import shipped_as, shipped_rules
+from vipcore.solvers.typed.maps import Call
 from vipcore.solvers.typed.rule import Rule, read_rule
 from vipcore.solvers.typed.showing import loop_of
 from vipcore.solvers.undefined import single_start
@@ -118,10 +119,15 @@ class Typed(BatchedSolver):
         for name, line in self.reading.numbers.items():
             if line and not abs(self.reading.usual(name, 1.0)) <= _LARGEST:
                 return f"In the rule, {name} = {line.written} is undefined or too large."
+        try:
+            self.reading.check(problem.n)
+        except InputError as error:
+            return f"In the {error}"
         return super().objection(problem, merit)
 
     def loop(self) -> Loop:
-        return loop_of(self.reading)
+        shipped = shipped_as(self.rule)
+        return loop_of(self.reading, shipped.idea if shipped else "")
 
     def steps(self, run: Run) -> Steps:
         numbers = self._numbers_on(run.uncounted)
@@ -134,20 +140,12 @@ class Typed(BatchedSolver):
             given = dict(zip(names, work.values, strict=True))
             if np.isnan(given["x"]).any():
                 lost = next(name for name, value in given.items() if np.isnan(value).any())
-                return self._undefined(run, x, lost)
+                return _undefined(run, x, lost, work)
             if np.isfinite(given["x"]).all():
                 x = given["x"]
                 value = run.shown_value(x)
                 yield TypedStep(x=x, value=value, numbers=numbers, work=work, lines=lines)
         return self._outcome(run, x, STOPS[iteration.endings[0]], int(iteration.iterations[0]))
-
-    def _undefined(self, run: Run, x: Array, name: str) -> Outcome:
-        run.submit(x[None], NEARBY)
-        return Outcome(
-            Stop.UNDEFINED,
-            f"From x = {point(x)}, the line for {name} is undefined.",
-            advice="It may divide by zero, or ask for F where that is undefined.",
-        )
 
     def _outcome(self, run: Run, x: Array, stop: Stop, iterations: int) -> Outcome:
         steps = count(iterations, "step")
@@ -157,7 +155,8 @@ class Typed(BatchedSolver):
         if stop is Stop.DIVERGED:
             return Outcome(stop, f"After {steps} x is {point(x)}, far outside the window.")
         if stop is Stop.UNDEFINED:
-            return Outcome(stop, f"After {steps} F is undefined at {point(x)}.")
+            call, sentence = Call("F", (x,), x * np.nan), f"After {steps} the rule cannot go on."
+            return Outcome(stop, sentence, advice=_cause(run.problem, call), details=call)
         run.submit(x[None], NEARBY)
         if stop is Stop.STATIONARY:
             sentence = f"After {steps} the rule leaves x = {point(x)} where it is."
@@ -180,6 +179,27 @@ class Typed(BatchedSolver):
         """Every named number's value, by its name in the rule."""
         rule, given, lipschitz = self.reading, dict(self.numbers), lipschitz_estimate(problem)
         return {name: given.get(name, rule.usual(name, lipschitz)) for name in rule.numbers}
+
+
+def _undefined(run: Run, x: Array, name: str, work: Pass) -> Outcome:
+    """The outcome's details are the call at which the values were lost, if it was a call."""
+    run.submit(x[None], NEARBY)
+    failed = (call for call in work.calls if np.isnan(call.value).any())
+    call = next((c for c in failed if np.isfinite(np.concatenate(c.arguments)).all()), None)
+    sentence = f"From x = {point(x)}, the line for {name} is undefined."
+    return Outcome(Stop.UNDEFINED, sentence, advice=_cause(run.problem, call), details=call)
+
+
+def _cause(problem: Problem, call: Call | None) -> str:
+    match call:
+        case Call("F", (at,)):
+            where = "" if problem.set.contains(at[None])[0] else ", which lies outside S"
+            return f"The rule needs F at {point(at)}{where}, and F is undefined there."
+        case Call("argmin"):
+            return "S is unbounded in that direction, so argmin has no point to give."
+        case Call("R"):
+            return "No value of the resolvent was found. It need not have one unless F is monotone."
+    return "It may divide by zero, or solve a singular system."
 
 
 def _number_options(rule: Rule) -> dict[str, Option]:

@@ -1,6 +1,6 @@
 """Runs a rule from a batch of starts."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,8 @@ from vipcore.arrays import Array, row_norm
 from vipcore.numerics.endings import CONVERGED, DIVERGED, STALLED, UNDEFINED, UNFINISHED
 from vipcore.problem import Problem
 from vipcore.solvers.projection import safe_step
-from vipcore.solvers.typed.rule import Rule
+from vipcore.solvers.typed.maps import Call, Maps
+from vipcore.solvers.typed.rule import Assignment, Rule
 from vipcore.solvers.undefined import steady_window
 
 _FAR = 1e12  # times the size of the window
@@ -18,8 +19,8 @@ _FAR = 1e12  # times the size of the window
 class Pass(NamedTuple):
     """One pass through the rule, as it went for the first start that is still running."""
 
-    values: tuple[Array, ...]  # what each line gave
-    projections: tuple[tuple[Array, Array], ...]  # each point that was projected, and its image
+    values: tuple[Array, ...]  # what each line gave; of a matrix, only whether it is defined
+    calls: tuple[Call, ...]
 
 
 def lipschitz_estimate(problem: Problem) -> float:
@@ -37,24 +38,17 @@ class Iteration:
         self.endings, self.iterations = np.full(len(starts), UNFINISHED), np.zeros(len(starts), int)
         self._lipschitz = lipschitz_estimate(problem)
         self._numbers = {"L": self._lipschitz, **numbers}
-        # F is evaluated once at a point, even if another line or the next step asks again.
-        self._known: list[tuple[Array, Array]] = []
-        self._projections: list[tuple[Array, Array]] = []
+        self._maps = Maps(problem)
 
     def passes(self, tolerance: float, most: int) -> Iterator[Pass]:
         """A start ends when a plain projection step would hardly move it, whatever the rule is."""
-        rule, rows = self.rule, np.arange(len(self.x))
+        rows = np.arange(len(self.x))
         low, high = steady_window(self.problem)
         safe = 0.5 / self._lipschitz
         step = self._numbers["t"] if 0 < self._numbers.get("t", 0) < np.inf else safe
         rest = tolerance * min(1.0, step / safe) * (high - low)
         far = _FAR * max(1.0, np.abs([low, high]).max())
-        values = {name: np.full((len(rows), 1), value) for name, value in self._numbers.items()}
-        values |= dict.fromkeys(["x", "x0", *rule.carried], self.x.copy())
-        values["k"] = np.zeros((len(rows), 1))
-        maps, is_fixed = {"F": self._F, "P": self._P}, np.zeros(len(rows), bool)
-        for line in rule.first:
-            values[line.name] = line.formula(values, maps, self.problem.n)
+        values, is_fixed = self.first_values(), np.zeros(len(rows), bool)
         for k in range(most + 1):
             x = values["x"]
             # The test is no part of the method, so its evaluations are not counted.
@@ -77,24 +71,30 @@ class Iteration:
                 values.update({name: value[~over] for name, value in values.items()})
                 if not len(rows):
                     return
-            before, given, self._projections = dict(values), [], []
-            values["k"] = values["k"] + 1
-            for line in rule.lines:
-                values[line.name] = line.formula(values, maps, self.problem.n)
-                given.append(values[line.name][0])
-            is_fixed = np.full(len(rows), "k" not in rule.mentions)
+            before = dict(values)
+            work = self.advance(values)
+            is_fixed = np.full(len(rows), "k" not in self.rule.mentions)
             for name in before.keys() - {"k"}:
                 is_fixed &= (values[name] == before[name]).all(axis=1)
-            yield Pass(tuple(given), tuple(self._projections))
+            yield work
 
-    def _F(self, points: Array) -> Array:
-        for known, values in self._known:
-            if np.array_equal(known, points):
-                return values
-        self._known = [(points, self.problem.evaluate(points)), *self._known[:3]]
-        return self._known[0][1]
+    def first_values(self, changed: Mapping[str, float] | None = None) -> dict[str, Array]:
+        """What the names stand for before the first step, with some numbers `changed`."""
+        numbers = {**self._numbers, **(changed or {}), "k": 0.0}
+        values = {name: np.full((len(self.x), 1), value) for name, value in numbers.items()}
+        values |= dict.fromkeys(["x", "x0", *self.rule.carried], self.x.copy())
+        self._run(self.rule.first, values)
+        return values
 
-    def _P(self, points: Array) -> Array:
-        images = self.problem.set.project(points)
-        self._projections.append((points[0], images[0]))
-        return images
+    def advance(self, values: dict[str, Array]) -> Pass:
+        """Takes one step, in place."""
+        values["k"] = values["k"] + 1
+        return self._run(self.rule.lines, values)
+
+    def _run(self, lines: Sequence[Assignment], values: dict[str, Array]) -> Pass:
+        given, self._maps.calls = [], []
+        for line in lines:
+            self._maps.x = values["x"]
+            value = values[line.name] = line.value(values, self._maps, self.problem.n)
+            given.append(value[0].sum(keepdims=True) if line.shape == "matrix" else value[0])
+        return Pass(tuple(given), tuple(self._maps.calls))

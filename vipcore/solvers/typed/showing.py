@@ -3,6 +3,7 @@
 from vipcore.formula.tree.markup import markup, markup_name
 from vipcore.solvers.loop import Loop
 from vipcore.solvers.symbols import MERIT, PROBLEM, SEEKS_ONE
+from vipcore.solvers.typed.maps import MAPS
 from vipcore.solvers.typed.rule import Assignment, Rule
 
 _GIVEN = {
@@ -17,7 +18,8 @@ def _comment(line: Assignment) -> str:
 
 
 def _equation(line: Assignment) -> str:
-    return f"${markup_name(line.name)} = {markup(line.formula.tree)}$"
+    entry = f"_{{{line.entry}}}" if line.entry else ""
+    return f"${markup_name(line.name)}{entry} = {markup(line.formula.tree)}$"
 
 
 def _line(line: Assignment) -> str:
@@ -30,7 +32,7 @@ def _number(line: Assignment | None) -> str:
     return f"the rule's {words or 'number'}, set by its slider"
 
 
-def loop_of(rule: Rule) -> Loop:
+def loop_of(rule: Rule, idea: str) -> Loop:
     starting = " = ".join(map(markup_name, dict.fromkeys(["x", *rule.carried])))
     first = "".join(f", {_equation(line)}" for line in rule.first)
     lines = {
@@ -39,16 +41,14 @@ def loop_of(rule: Rule) -> Loop:
         "stop": "Stop if $x$ is almost a solution.",
         "repeat": "Else repeat from 2, up to $k_{max}$ times.",
     }
-    symbols = {
-        "P": "the projection onto $S$: its nearest point",
-        "k_{max}": "the most steps allowed",
-    }
+    symbols = {name: each.meaning for name, each in MAPS.items() if name in rule.mentions}
+    symbols["k_{max}"] = "the most steps allowed"
     symbols |= {markup_name(name): text for name, text in _GIVEN.items() if name in rule.mentions}
     own = {markup_name(name): _number(line) for name, line in rule.numbers.items()}
     directions = rule.directions()
     for line in (*rule.first, *rule.lines):
         vector = "direction" if line.name in directions else "point"
-        kind = vector if line.formula.shape == "vector" else "number"
+        kind = vector if line.shape == "vector" else line.shape
         own[markup_name(line.name)] = f"a {kind} that the rule computes on the way"
     own.pop("x")
-    return Loop(SEEKS_ONE, lines, PROBLEM | MERIT | symbols | own)
+    return Loop(f"{SEEKS_ONE} {idea}".strip(), lines, PROBLEM | MERIT | symbols | own)
