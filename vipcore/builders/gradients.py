@@ -1,16 +1,18 @@
 """F as the gradient of an objective, or as each player's gradient in their own variables.
 
-A scalar formula has its derivatives written out. One with vectors or sums becomes a definition,
-and F is its `grad`, so that the matrices and lengths stay parameters.
+A smooth scalar formula has its derivatives written out. Any other becomes a definition, and F is
+its `grad`, so that it keeps its domain, and its matrices and lengths stay parameters.
 """
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain, count
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from vipcore import limits
+from vipcore.builders.own_constraints import Comparisons, as_lines
 from vipcore.builders.senses import Objective, Sense, read_objective
 from vipcore.builders.symbolic import written_gradient
 from vipcore.errors import InputError
@@ -20,6 +22,7 @@ from vipcore.formula.parse.lines import located
 from vipcore.formula.tree import names
 from vipcore.spec import Spec
 
+_Item = TypeVar("_Item")
 _LONGEST = 4_000
 _RULE = {"minimise": "its gradient", "maximise": "minus its gradient"}
 _EACH = re.compile(r"\s*([^\W\d_]+)(?:\[([ijk])\]|_([ijk]))\s*")  # q[i], for a player an index
@@ -47,7 +50,7 @@ def from_objective(
     """The stationary points of an objective on S.
 
     Args:
-        objective: A formula, which may begin with minimise or maximise.
+        objective: A formula, which may begin with minimise, maximise or min_x max_y.
         constraints: The lines that give S.
         parameters: Named numbers.
         sense: What to do with an objective that does not say.
@@ -56,33 +59,57 @@ def from_objective(
     with located("objective"):
         read = read_objective(objective, sense)
         formula, lines = _right_side(read.formula), _lines(constraints, [read])
-        text = read_formula(formula, parameters=given)
-        said = f"The objective is {read.sense}d, so F is {_RULE[read.sense]}."
-        if _has_vectors(text):
-            text = read_formula(formula, (), given, lines)
-        tree = text.written.components[0].tree
+        text = read_formula(formula, (), given, lines)
         if len(text.written.components) > 1:
             raise InputError("This must be one formula. Put sum(…) around one with a 'for'.")
-        if not (variables := [name for name in text.variables if name in names.mentioned([tree])]):
+        tree, variables = text.written.components[0].tree, text.variables
+        if not (mentioned := names.mentioned([tree]).intersection(variables)):
             raise InputError("It has no variable.")
         for name in variables:
             if len(name) == 2 and name.isalpha() and set(name) & set(variables):
                 raise InputError(f"'{name}' is ambiguous. Write {'*'.join(name)} for a product.")
-        if not _has_vectors(text):
-            F = written_gradient(tree, variables, read.sense)
-            return Spec(
-                tuple(F),
-                lines,
-                tuple(variables),
-                parameters=_used(given, F, lines),
-                description=said,
-            )
-    stems = dict.fromkeys((names.as_entry(name) or (name,))[0] for name in variables)
+        senses = _senses(read, text)
+        F = written_gradient(tree, senses, variables) if _is_plain(text) else ()
+    said = f"The objective is {read.sense}d, so F is {_RULE[read.sense]}."
+    if read.sides:
+        low, high = (", ".join(_stems(x for x in variables if senses[x] == side)) for side in _RULE)
+        said = f"A saddle point is sought: a minimum over {low} and a maximum over {high}."
+    if alone := [name for name in variables if name not in mentioned]:
+        said += f" Only the constraints mention {', '.join(alone)}: "
+        said += "each is a variable" if alone[1:] else "it is a variable"
+        said += ", unless you make it a parameter."
+    if F:
+        return Spec(F, lines, variables, parameters=_used(given, F, lines), description=said)
     f = next(_unused_names([formula, *lines, *given]))
-    F = [_grad(f, stem, read.sense) for stem in stems]
-    return Spec(
-        tuple(F), lines, define=(f"{f} = {formula.strip()}",), parameters=given, description=said
+    by_family = _has_vectors(text) and all(
+        len({senses[x] for x in text.family(stem)}) == 1 for stem in _stems(variables)
     )
+    chosen = _stems(variables) if by_family else variables
+    F = tuple(_grad(f, own, senses[text.family(own)[0]]) for own in chosen)
+    listed = () if by_family else variables
+    define = (f"{f} = {formula.strip()}",)
+    return Spec(F, lines, listed, define, parameters=given, description=said)
+
+
+def _senses(objective: Objective, text: Text) -> dict[str, Sense]:
+    """Whether the objective is minimised or maximised over each variable."""
+    if not objective.sides:
+        return dict.fromkeys(text.variables, objective.sense)
+    senses: dict[str, Sense] = {}
+    for sense, listed in objective.sides:
+        for name in map(names.read_name, listed):
+            if not (family := text.family(name)):
+                raise InputError(f"'{name}' stands under min or max, but is no variable.")
+            if senses.keys() & family:
+                raise InputError(f"'{name}' stands under min or max twice.")
+            senses |= dict.fromkeys(family, sense)
+    if lacking := [name for name in text.variables if name not in senses]:
+        raise InputError(f"Write '{lacking[0]}' under min or under max, or make it a parameter.")
+    return {name: senses[name] for name in text.variables}
+
+
+def _stems(variables: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys((names.as_entry(name) or (name,))[0] for name in variables))
 
 
 def from_game(
@@ -113,27 +140,51 @@ def from_game(
     for player in found:
         with located("players", player.line):
             texts.append(read_formula(player.objective.formula + player.loop, listed, given))
-    lines = _lines(constraints, [player.objective for player in found])
+    moving = _own_constraints(found, listed, given)
+    stated = [player.objective for player in found] if moving is None else []
+    lines = (*_lines(constraints, stated), *(moving or ()))
     said = " ".join(
         f"{'Each' if player.loop else 'The'} player of {', '.join(player.own)} "
         f"{player.objective.sense}s."
         for player in found
     )
-    F: list[str] = []
-    if len(listed) == len(variables) and not any(map(_has_vectors, texts)):
+    if moving:
+        said += " A player's own constraint binds no other, whose variables have a prime in it."
+    if len(listed) == len(variables) and all(map(_is_plain, texts)):
+        gradients = []
         for player, text in zip(found, texts, strict=True):
             with located("players", player.line):
-                tree, own = text.written.components[0].tree, _written_out(player.listed, given)
-                F += written_gradient(tree, own, player.objective.sense)
-        return Spec(
-            tuple(F), lines, tuple(variables), parameters=_used(given, F, lines), description=said
-        )
+                senses = dict.fromkeys(_written_out(player.listed, given), player.objective.sense)
+                gradients.append(
+                    written_gradient(text.written.components[0].tree, senses, variables)
+                )
+        if all(gradients):
+            written = tuple(chain(*gradients))
+            used = _used(given, written, lines)
+            return Spec(written, lines, tuple(variables), parameters=used, description=said)
+    F: list[str] = []
     define = []
     for player, f in zip(found, _unused_names([players, *lines, *given]), strict=False):
         f += f"[{player.loop.split()[1]}]" if player.loop else ""
         define.append(f"{f} = {player.objective.formula.strip()}{player.loop}")
         F += [_grad(f, own, player.objective.sense) + player.loop for own in player.own]
     return Spec(tuple(F), lines, listed, tuple(define), parameters=given, description=said)
+
+
+def _own_constraints(
+    players: Sequence[_Player], listed: Sequence[str], parameters: Mapping[str, Any]
+) -> list[str] | None:
+    """The lines for what follows 's.t.', or None if they can stay as they were typed."""
+    read, stated = Comparisons(listed, parameters), []
+    for player in (player for player in players if player.objective.conditions):
+        own, lines = _written_out(player.listed, parameters), [player.objective.conditions]
+        with located("players", player.line):
+            if not player.loop:
+                stated.append((own, _unplaced(partial(read, lines, {}))))
+            for name in own if player.loop else ():
+                index = {player.loop.split()[1]: int(re.findall(r"\d+", name)[-1])}
+                stated.append(([name], _unplaced(partial(read, lines, index))))
+    return as_lines(stated)
 
 
 def _player(number: int, line: str, sense: Sense | None) -> _Player | None:
@@ -152,7 +203,8 @@ def _player(number: int, line: str, sense: Sense | None) -> _Player | None:
         chosen = [item.partition("[")[0] if ".." in item else item for item in listed]
     if not listed:
         return None
-    read = read_objective(cost, sense)
+    if (read := read_objective(cost, sense)).sides:
+        raise InputError("A player minimises or maximises. Give the other side a line of its own.")
     return _Player(
         number, listed, chosen, replace(read, formula=_right_side(read.formula)), repeated
     )
@@ -162,8 +214,8 @@ def _written_out(listed: Sequence[str], parameters: Mapping[str, Any]) -> list[s
     return _unplaced(lambda: declared_variables(listed, parameters))
 
 
-def _unplaced(read: Callable[[], Sequence[str]]) -> list[str]:
-    """A fault in a player's variables belongs to that line, and not to a list of variables."""
+def _unplaced(read: Callable[[], Sequence[_Item]]) -> list[_Item]:
+    """A fault in a player's variables or constraints belongs to that player's line."""
     try:
         return list(read())
     except InputError as error:
@@ -173,6 +225,11 @@ def _unplaced(read: Callable[[], Sequence[str]]) -> list[str]:
 def _has_vectors(text: Text) -> bool:
     formula = text.compact.components[0]
     return bool(formula.loops) or formula.tree is not text.written.components[0].tree
+
+
+def _is_plain(text: Text) -> bool:
+    """Whether derivatives may replace the text. A notice about its reading must come up again."""
+    return not (_has_vectors(text) or text.notices)
 
 
 def _grad(formula: str, own: str, sense: Sense) -> str:

@@ -10,10 +10,13 @@ Sense = Literal["minimise", "maximise"]
 
 _WORD = re.compile(
     r"\s*\\?(?:arg\s*)?(?P<word>min|max)(?:imi[sz]es?|imum)?"
-    r"(?:_(?:\{[^{}]*\}|\w)|\s+over\s+\w+(?:,\s*\w+)*)?(?!\w)\s*(?:of\s|:)?",
+    r"(?:\\limits)?(?:_(?P<under>\{(?:[^{}]|\{[^{}]*\})*\}|\\[a-z]+|\w(?:_?\d+)?)"
+    r"|\s+over\s+(?P<over>\w+(?:,\s*\w+)*))?(?!\w)\s*(?:of\s|:)?",
     re.IGNORECASE,
 )
 _CONDITIONS = re.compile(r",?\s(?:subject to\b|such that\b|s\.\s?t\.):?", re.IGNORECASE)
+# Further on in the formula, these would be read as the names of variables.
+_NESTED = re.compile(r"\b(?:m(?:in|ax)_(?:\{|\w\d*(?:\s*\(|\s+\w))|mini?max\b|maxi?min\b)")
 _GAINS = ("profit", "payoff", "utility", "revenue", "welfare", "gain", "reward", "surplus")
 _LOSSES = ("cost", "loss", "error", "energy", "disutility")
 # Economists maximise a u or a π, and others may mean anything by them.
@@ -25,6 +28,7 @@ class Objective:
     formula: str  # with spaces in place of the words before it, so that columns stay true
     sense: Sense
     conditions: str  # what followed "subject to"
+    sides: tuple[tuple[Sense, tuple[str, ...]], ...] = ()  # of min_x max_y, with their variables
 
 
 def read_objective(text: str, sense: Sense | None = None) -> Objective:
@@ -32,12 +36,19 @@ def read_objective(text: str, sense: Sense | None = None) -> Objective:
     if sense not in (None, "minimise", "maximise"):
         raise InputError("The sense is 'minimise' or 'maximise'.")
     text, conditions = [*_CONDITIONS.split(text, maxsplit=1), ""][:2]
-    word = _WORD.match(text)
-    if word and not _is_call(text, word):
+    sides: list[tuple[Sense, tuple[str, ...]]] = []
+    while (word := _WORD.match(text)) and not _is_call(text, word):
         if re.search(r"[<>≤≥∈]|\\(in|[lg]eq?)\b|\sin\s", word[0]):
             raise InputError("Write the conditions under constraints, not under min or max.")
         sense = "maximise" if word["word"].lower() == "max" else "minimise"
+        listed = re.sub(r"^\{(.*)\}$", r"\1", word["under"] or word["over"] or "")
+        sides.append((sense, tuple(re.findall(r"[^\s,]+", listed))))
         text = " " * word.end() + text[word.end() :]
+    is_saddle = len({side for side, _ in sides}) > 1
+    if (is_saddle and not all(own for _, own in sides)) or _NESTED.search(text):
+        raise InputError(
+            "For a saddle problem, begin with both words and their variables, as in min_x max_y."
+        )
     if stray := re.search(r"\b(?:min|max)im(?:i[sz]e|um)\w*", text, re.IGNORECASE):
         raise InputError(
             f"Begin with '{stray[0][:20]}', and say it once.", column=stray.start() + 1
@@ -46,7 +57,7 @@ def read_objective(text: str, sense: Sense | None = None) -> Objective:
     name = heading[1] if heading else ""
     if heading and re.fullmatch(r"[^\W\d]+(?:\s+\w+)*", name.strip()):
         text = " " * heading.end() + text[heading.end() :]
-    return Objective(text, sense or _implied(name), conditions.strip())
+    return Objective(text, sense or _implied(name), conditions.strip(), tuple(sides) * is_saddle)
 
 
 def _is_call(text: str, word: re.Match[str]) -> bool:

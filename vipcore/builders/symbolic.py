@@ -1,6 +1,6 @@
 """The gradient of a scalar formula as text, by way of SymPy."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 
 import sympy
@@ -9,32 +9,66 @@ from vipcore import limits
 from vipcore.builders.senses import Sense
 from vipcore.errors import InputError
 from vipcore.formula.graph.graph import Graph
+from vipcore.formula.graph.operations import operation
 from vipcore.formula.tree import names, printing
 from vipcore.formula.tree.lowering import lower
 from vipcore.formula.tree.syntax import Tree
 
-
-class cbrt(sympy.Function):
-    """The real cube root. SymPy's own is complex below zero."""
-
-    def fdiff(self, argindex: int = 1) -> sympy.Expr:
-        return 1 / (3 * self**2)
+_CALLS = ("call", "bare_call")
 
 
-def written_gradient(tree: Tree, own: Sequence[str], sense: Sense) -> list[str]:
-    """The derivative by each of the variables `own`, negated for a maximum."""
-    graph = Graph()
-    nodes = {name: graph.variable(i) for i, name in enumerate(sorted(names.mentioned([tree])))}
+def written_gradient(
+    tree: Tree, own: Mapping[str, Sense], variables: Collection[str]
+) -> tuple[str, ...]:
+    """The derivative by each of the variables `own`, negated for a maximum.
+
+    Empty unless the formula is smooth for all values of the `variables`. SymPy would forget where
+    log(x) is undefined, and cancel the pole of x/x and the root of sqrt(x)^2.
+    """
+    graph, used = Graph(), sorted(names.mentioned([tree]))
+    nodes = {name: graph.variable(i) for i, name in enumerate(used)}
     lower(tree, graph, nodes)  # refuses numbers that would keep exact arithmetic busy for ever
-    expression = _symbolic(tree, graph, nodes, Fraction(1))
-    expression = -expression if sense == "maximise" else expression
+    is_smooth = [_is_smooth(part, graph, nodes, own, variables) for part in tree.walk()]
+    if not all(is_smooth):
+        return ()
+    expression = _symbolic(tree, graph, nodes, own, Fraction(1))
+    signed = {"minimise": expression, "maximise": -expression}
     try:
-        return [str(expression.diff(sympy.Symbol(name))).replace("**", "^") for name in own]
+        return tuple(str(signed[own[x]].diff(sympy.Symbol(x))).replace("**", "^") for x in own)
     except RecursionError:
         raise InputError("It is nested too deeply to be differentiated here.") from None
 
 
-def _symbolic(tree: Tree, graph: Graph, nodes: Mapping[str, int], power: Fraction) -> sympy.Expr:
+def _is_smooth(
+    part: Tree,
+    graph: Graph,
+    nodes: Mapping[str, int],
+    own: Collection[str],
+    variables: Collection[str],
+) -> bool:
+    """Whether the outermost operation of a part is smooth. A kink in `own` variables raises."""
+
+    def varies(tree: Tree, by: Collection[str] = variables) -> bool:
+        return not names.mentioned([tree]).isdisjoint(by)
+
+    if part.kind in _CALLS:
+        called = operation(part.text)
+        if called.kink and varies(part, own):
+            cause = f"{part.text} has a kink, where there is no gradient."
+            raise InputError(cause, column=part.column)
+        return (called.total and not called.steep_at and not called.kink) or not varies(part)
+    if part.kind == "power" and varies(part.parts[0]):
+        exponent = graph.value(lower(part.parts[1], graph, nodes))
+        return exponent is not None and exponent >= 0 and exponent.denominator == 1
+    if part.kind == "power":
+        return not varies(part) or part.parts[0].kind in ("number", "constant")
+    signs = part.text if part.kind == "product" else ""
+    return not any(sign == "/" and varies(p) for sign, p in zip(signs, part.parts, strict=False))
+
+
+def _symbolic(
+    tree: Tree, graph: Graph, nodes: Mapping[str, int], own: Collection[str], power: Fraction
+) -> sympy.Expr:
     """Builds SymPy's nodes directly: its parsers would evaluate the text."""
     if not names.mentioned([tree]):
         value = graph.value(lower(tree, graph, nodes))
@@ -43,14 +77,14 @@ def _symbolic(tree: Tree, graph: Graph, nodes: Mapping[str, int], power: Fractio
         return sympy.Symbol(tree.text if tree.kind == "constant" else f"({printing.text(tree)})")
     if tree.kind == "name":
         return sympy.Symbol(tree.text)
-    if tree.text in ("abs", "min", "max"):
-        raise InputError(f"{tree.text} has a kink, where there is no gradient.", column=tree.column)
+    if tree.kind in _CALLS and names.mentioned([tree]).isdisjoint(own):
+        return sympy.Symbol(printing.text(tree))
     if tree.kind == "power":
         exponent = graph.value(lower(tree.parts[1], graph, nodes))
         power *= abs(exponent) if exponent and abs(exponent) > 1 else 1
         if power > limits.EXPONENT:
             raise InputError(f"Its powers multiply to more than {limits.EXPONENT:,}.")
-    parts = [_symbolic(part, graph, nodes, power) for part in tree.parts]
+    parts = [_symbolic(part, graph, nodes, own, power) for part in tree.parts]
     match tree.kind:
         case "group" | "negate":
             return parts[0] if tree.kind == "group" else -parts[0]
@@ -67,6 +101,4 @@ def _symbolic(tree: Tree, graph: Graph, nodes: Mapping[str, int], power: Fractio
         case "power":
             is_exp = tree.parts[0].kind == "constant" and tree.parts[0].text == "e"
             return sympy.exp(parts[1]) if is_exp else parts[0] ** parts[1]
-    if tree.text in ("log2", "log10"):
-        return sympy.log(parts[0]) / sympy.Symbol(f"log({tree.text[3:]})")
-    return (cbrt if tree.text == "cbrt" else getattr(sympy, tree.text))(parts[0])
+    return getattr(sympy, tree.text)(parts[0])

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from vipcore.formula.graph.graph import ONE, Graph, times
+from vipcore.formula.graph.graph import ONE, ZERO, Graph, times
 from vipcore.formula.graph.operations import operation
 
 # A coefficient stays beside its node until a sum needs it, which halves the nodes made.
@@ -25,9 +25,9 @@ def differentiate(graph: Graph, outputs: Sequence[int], variables: Sequence[int]
             continue
         terms: dict[int, list[_Term]] = {}
         for place, arg in enumerate(args):
-            if not rows[arg]:
-                continue
             is_sum = op == "sum"
+            if not rows[arg] or (is_sum and not data[1][place]):
+                continue
             a, outer = (
                 (data[1][place], graph.one)
                 if is_sum
@@ -43,6 +43,33 @@ def differentiate(graph: Graph, outputs: Sequence[int], variables: Sequence[int]
         }
     absent = (ONE, graph.zero)
     return [graph.scaled(*rows[output].get(v, absent)) for output in outputs for v in variables]
+
+
+def gradient(graph: Graph, formula: int, variables: Sequence[int]) -> list[int]:
+    """The partial derivatives, undefined where the formula is: that of log(x) is 1/x + 0 log(x)."""
+    slopes, limiting = differentiate(graph, [formula], variables), restrictions(graph, formula)
+    if not limiting:
+        return slopes
+    domain = graph.sum((ZERO, node) for node in limiting)
+    return [
+        slope
+        if limiting.issubset(graph.ancestors([slope]))
+        else graph.sum([(ONE, slope), (ONE, domain)])
+        for slope in slopes
+    ]
+
+
+def restrictions(graph: Graph, formula: int) -> set[int]:
+    """The operations in a formula that are undefined for some values of the variables."""
+    found = set()
+    for node in graph.ancestors([formula]):
+        op, args, data = graph.nodes[node]
+        if graph.total[node] or op == "sum" or operation(op).total:
+            continue
+        is_whole_power = op == "pow" and data > 0 and data.denominator == 1
+        if graph.support[args[-1] if op == "div" else node] and not is_whole_power:
+            found.add(node)
+    return found
 
 
 def _affine_row(

@@ -6,7 +6,7 @@ from functools import reduce
 
 from vipcore import limits
 from vipcore.errors import InputError
-from vipcore.formula.graph.derivatives import differentiate
+from vipcore.formula.graph.derivatives import gradient
 from vipcore.formula.graph.graph import ONE, Graph
 from vipcore.formula.graph.operations import operation
 from vipcore.formula.lex.tokens import exponent_error
@@ -42,7 +42,7 @@ class Lowering:
         if formula not in self._gradients:
             support = graph.support[formula]
             inputs = [i for i in range(support.bit_length()) if support >> i & 1]
-            found = differentiate(graph, [formula], inputs)
+            found = gradient(graph, formula, inputs)
             self._gradients[formula] = dict(zip(inputs, found, strict=True))
         for node in graph.ancestors([formula]):
             op = graph.nodes[node].op
