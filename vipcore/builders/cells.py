@@ -4,11 +4,16 @@ import csv
 import re
 
 from vipcore.errors import InputError
+from vipcore.formula.graph.operations import FUNCTIONS
 
 Row = tuple[int, list[str]]  # its line, and its cells
 
 _NOT_A_LABEL = re.compile(
-    r"[-+(.,$€£]*[0-9]|[-+]?(nan|inf|n/?a|null|none)$|#|\.\.\.|-$", re.IGNORECASE
+    r"[-+(.,$€£]*[0-9]|[-+]?(nan|inf|n/?a|null|none)$|#|\.\.\.|-$"
+    # A formula for a number, such as sqrt(2) or pi/4.
+    r"|[-+=]?(√|∞|\\(sqrt|[dt]?frac|infty|[cvdl]dots)|(\\?pi|π|e) ?[/*^] ?[-{(\[]*\d)|[-+](\\?pi|π)"
+    rf"|[-+=]?\\?(np\.|math\.)?({'|'.join(FUNCTIONS)}) ?[({{\[](-?[\d.]|\\?pi|π)",
+    re.IGNORECASE,
 )
 _QUOTED = re.compile(r'(?:^|(?<=[,;|\t ]))"(?:[^"]|""){0,5000}+"(?=$|[,;|\t ])', re.MULTILINE)
 _FLAT = str.maketrans("\t\n", " \0")  # decoded text holds no null, so it can mark a line break

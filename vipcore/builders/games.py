@@ -10,7 +10,7 @@ import numpy as np
 
 from vipcore import limits
 from vipcore.arrays import Array
-from vipcore.builders.matrices import Text, plain_text, read_matrix
+from vipcore.builders.matrices import Fits, Text, plain_text, read_matrix
 from vipcore.builders.numbers import NUMBER, Matrix, exact, linear_form
 from vipcore.errors import InputError
 from vipcore.spec import Spec
@@ -27,8 +27,8 @@ def from_bimatrix(row_payoffs: Text, column_payoffs: Text, *, costs: bool = Fals
         column_payoffs: What the player who picks a column gets, in the same layout.
         costs: Whether the players minimise these numbers.
     """
-    first = _one_players(row_payoffs, "row player", "A")
-    second = _one_players(column_payoffs, "column player", "B")
+    first = _one_players(row_payoffs, "row player", "A", _shaped_as(column_payoffs, "B"))
+    second = _one_players(column_payoffs, "column player", "B", _shaped_as(row_payoffs, "A"))
     shapes = [f"{len(payoffs)} × {len(payoffs[0])}" for payoffs in (first, second)]
     if shapes[0] != shapes[1]:
         cause = f"It is {shapes[1]}, but the row player's matrix is {shapes[0]}."
@@ -62,7 +62,7 @@ def read_pairs(data: Text, name: str) -> list[Matrix]:
     return halves
 
 
-def _one_players(data: Text, name: str, variable: str) -> Matrix:
+def _one_players(data: Text, name: str, variable: str, fits: Fits | None = None) -> Matrix:
     """A matrix of single numbers. Two columns with a comma between them are not pairs."""
     if _may_be_pairs(data):
         raise InputError(
@@ -70,7 +70,16 @@ def _one_players(data: Text, name: str, variable: str) -> Matrix:
             "payoff pairs, or write decimals with a point.",
             name,
         )
-    return read_matrix(data, name, variable)
+    return read_matrix(data, name, variable, fits)
+
+
+def _shaped_as(other: Text, variable: str) -> Fits | None:
+    """The shape of the other player's matrix, unless that is in doubt itself."""
+    try:
+        matrix = read_matrix(other, "", variable)
+    except InputError:
+        return None
+    return lambda *shape: shape == (len(matrix), len(matrix[0]))
 
 
 def _may_be_pairs(data: Text) -> bool:
@@ -79,7 +88,7 @@ def _may_be_pairs(data: Text) -> bool:
     except InputError:
         return False
     try:
-        return len(read_matrix(data, "")[0]) == len(pairs[0])
+        return len(read_matrix(plain_text(data, "").rstrip(), "")[0]) == len(pairs[0])
     except InputError:
         return True
 

@@ -7,7 +7,7 @@ line, so that 1,5 would be read as 1.
 from fractions import Fraction
 
 from vipcore import limits, wording
-from vipcore.builders.numbers import Matrix, exact
+from vipcore.builders.numbers import Matrix, exact, fault_in
 from vipcore.errors import InputError
 
 _MIRROR = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
@@ -70,7 +70,7 @@ def _numbers(line: _Line, count: int, name: str) -> list[Fraction]:
     numbers = []
     for word in line[1]:
         if (number := exact(word.lower().replace("d", "e"))) is None:  # Fortran writes 1.0D+00
-            raise InputError(f"'{word[:30]}' is not a number.", name, line[0])
+            raise InputError(f"{fault_in(word)}.", name, line[0])
         numbers.append(number)
     return numbers
 

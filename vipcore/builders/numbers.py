@@ -6,17 +6,30 @@ from fractions import Fraction
 
 Matrix = list[list[Fraction]]
 
-DECIMAL = r"[-+]?(?:[0-9]{1,40}\.?[0-9]{0,40}|\.[0-9]{1,40})(?:[eE][-+]?0?[0-9]{1,2})?"
+DECIMAL = r"[-+]?(?:[0-9]{1,400}(?:\.[0-9]{0,400})?|\.[0-9]{1,400})(?:[eE][-+]?[0-9]{1,3})?"
 NUMBER = rf"{DECIMAL}(?:/{DECIMAL})?"
 MINUS_SIGNS = dict.fromkeys(map(ord, "−–"), "-")
+_SMALLEST, _LARGEST = Fraction(1, 10**307), 10**100
 
 
 def exact(text: str) -> Fraction | None:
-    """A decimal or a fraction, or None if the text is neither."""
+    """A decimal or a fraction, or None if the text is neither, or is out of range."""
     if not re.fullmatch(NUMBER, text):
         return None
     above, _, below = text.partition("/")
-    return Fraction(above) / Fraction(below or 1) if Fraction(below or 1) else None
+    if not (divisor := Fraction(below or 1)):
+        return None
+    number = Fraction(above) / divisor
+    return number if not number or _SMALLEST <= abs(number) <= _LARGEST else None
+
+
+def fault_in(text: str) -> str:
+    """Why `exact` gives no number, as a sentence without its full stop."""
+    if not re.fullmatch(NUMBER, text):
+        return f"'{text[:30]}' is not a number"
+    if not Fraction(text.partition("/")[2] or 1):
+        return f"'{text[:30]}' divides by zero"
+    return f"'{text[:30]}' is outside the range of sizes from 1e-307 to 1e100"
 
 
 def written(number: Fraction) -> str:
