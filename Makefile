@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist worksteal
 
-.PHONY: run test check lint node-tests docs thumbnails picture
+.PHONY: run test check lint node-tests docs thumbnails picture site
 
 run: $(VENV)/.requirements
 	$(BIN)/python -m streamlit run app.py
@@ -32,6 +32,10 @@ docs: $(VENV)/.requirements
 # Redraws the gallery's pictures, after an example's mathematics has changed.
 thumbnails: $(VENV)/.requirements
 	$(BIN)/python -m vipview.gallery
+
+# Writes the lessons and the gallery into site/, as pages that need no server.
+site: $(VENV)/.requirements
+	$(BIN)/python -m vipview.course site
 
 # Redraws the README's moving picture from the app. It needs Chromium.
 picture: $(VENV)/.requirements-dev

@@ -28,8 +28,20 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     parser.add_argument("--port", type=int, metavar="N", help="default: the first free from 8501")
-    parser.add_argument("--address", default="localhost", help="0.0.0.0 serves a whole class")
-    solve = parser.add_subparsers(dest="command").add_parser(
+    parser.add_argument(
+        "--address",
+        default=os.environ.get("STREAMLIT_SERVER_ADDRESS") or "localhost",
+        help="0.0.0.0 serves a whole class; default: STREAMLIT_SERVER_ADDRESS, or else localhost",
+    )
+    commands = parser.add_subparsers(dest="command")
+    lesson = commands.add_parser(
+        "lesson",
+        help="check a lesson, or write it as one page",
+        epilog="Exit status: 0 done, 1 a claim or an exercise does not hold, 2 bad input.",
+    )
+    lesson.add_argument("lesson", metavar="FILE_OR_NAME")
+    lesson.add_argument("--html", metavar="OUT", help="write a page that needs no server")
+    solve = commands.add_parser(
         "solve",
         help="solve one problem",
         epilog="Exit status: 0 solved, 1 not solved, 2 bad input.",
@@ -67,6 +79,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _obey(chosen: argparse.Namespace) -> int:
     try:
+        if chosen.command == "lesson":
+            return _lesson(chosen.lesson, chosen.html)
         return _solve(chosen) if chosen.command else _serve(chosen.address, chosen.port)
     except InputError as error:
         print(f"vip-explorer: {error}", file=sys.stderr)
@@ -88,6 +102,27 @@ def _serve(address: str, port: int | None) -> int:
     return 0
 
 
+def _lesson(source: str, out: str | None) -> int:
+    from vipview.course.page import lesson_html
+    from vipview.lessons.files import find_lesson
+    from vipview.lessons.truth import untruths
+
+    lesson = find_lesson(source)
+    if out:
+        _write_page(out, lesson_html(lesson))
+        return 0
+    faults = list(untruths(lesson))
+    print("\n".join(faults) or f"{lesson.file}: every check holds.")
+    return 1 if faults else 0
+
+
+def _write_page(path: str, page: str) -> None:
+    try:
+        Path(path).write_text(page, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"Cannot write '{path}': {error.strerror}.", "--html") from None
+
+
 def _solve(chosen: argparse.Namespace) -> int:
     given = {"solver": chosen.solver, "merit": chosen.merit, "seed": chosen.seed}
     for assignment in chosen.set:
@@ -101,10 +136,7 @@ def _solve(chosen: argparse.Namespace) -> int:
     if chosen.html:
         from vipview.exports import animation_html
 
-        try:
-            Path(chosen.html).write_text(animation_html(result), encoding="utf-8")
-        except OSError as error:
-            raise InputError(f"Cannot write '{chosen.html}': {error.strerror}.", "--html") from None
+        _write_page(chosen.html, animation_html(result))
     return SOLVED if result.solutions else NOT_SOLVED
 
 

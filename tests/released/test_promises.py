@@ -20,7 +20,8 @@ from vipcore.resources import ROOT
 from vipcore.settings import choose
 from vipview.cli import main
 from vipview.editing import links
-from vipview.lessons.files import read_lesson, untruths
+from vipview.lessons.files import read_lesson
+from vipview.lessons.truth import untruths
 
 HERE = Path(__file__).parent
 PROGRAMS = sorted(HERE.glob("*/programs/*.py.txt"))

@@ -23,6 +23,13 @@ class Probe:
     cone: Array  # unit generators of the normal cone at x; none inside S
     sentence: str
 
+    @property
+    def violator(self) -> Array | None:
+        """A y in S with ⟨F(x), y - x⟩ < 0, if x is in S and no solution."""
+        if self.is_solution or not (self.is_inside and np.isfinite(self.F).all()):
+            return None
+        return self.projection if self.maximiser is None else self.maximiser
+
 
 def probe(problem: Problem, x: Array) -> Probe:
     """Works out the definition of a solution at the point x, which may lie outside S."""

@@ -4,7 +4,8 @@ import sys
 from pathlib import Path
 
 from vipcore.errors import InputError
-from vipview.lessons.files import FOLDER, read_lesson, untruths
+from vipview.lessons.files import FOLDER, read_lesson
+from vipview.lessons.truth import untruths
 
 
 def main(files: list[str]) -> int:

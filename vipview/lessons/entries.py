@@ -7,6 +7,7 @@ from typing import Any
 from vipcore.errors import InputError, suggestion
 
 _NOUNS = {str: "text in quotes", int: "a whole number", list: "a list", dict: "a table"}
+_NOUNS[bool] = "true or false"
 
 
 @contextmanager

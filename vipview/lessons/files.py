@@ -1,38 +1,20 @@
 """Lesson files: one TOML file a lesson, in the order of their names."""
 
+import os
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from vipcore import limits
 from vipcore.errors import InputError
 from vipcore.files import read_toml
 from vipcore.resources import ASSETS
-from vipview.lessons.checks import Check, read_check
 from vipview.lessons.entries import checked, within
-from vipview.lessons.scenario import Scenario, read_scenario
-from vipview.lessons.staging import stage
-from vipview.stage import View, render
+from vipview.lessons.steps import Step, read_step
 
 FOLDER = ASSETS / "lessons"
-_MOST_PICTURES = 2
-_PROSE = ("title", "text", "question", "answer")
-_STEP = dict.fromkeys(_PROSE, str) | {"pictures": list, "checks": list}
-
-
-@dataclass(frozen=True)
-class Step:
-    """One screen of a lesson."""
-
-    title: str
-    text: str
-    question: str
-    answer: str
-    pictures: tuple[Scenario, ...]
-    answered: tuple[Scenario, ...]  # the pictures once the answer is shown
-    checks: tuple[Check, ...]
 
 
 @dataclass(frozen=True)
@@ -43,9 +25,10 @@ class Lesson:
     title: str
     idea: str
     steps: tuple[Step, ...]
+    table: dict[str, Any] = field(repr=False, compare=False)  # as it was read
 
     def place(self, index: int) -> str:
-        return f"{self.file}, step {index + 1}"
+        return f"{self.file or self.title}, step {index + 1}"
 
 
 def read_folder(folder: Path) -> tuple[dict[str, Lesson], list[InputError]]:
@@ -61,6 +44,14 @@ def read_folder(folder: Path) -> tuple[dict[str, Lesson], list[InputError]]:
         except InputError as error:
             faults.append(error)
     return lessons, faults
+
+
+def find_lesson(source: str) -> Lesson:
+    """The lesson in a file, or else the shipped one of that name."""
+    shipped = {_split(path)[1]: path for path in FOLDER.glob("*.toml")}
+    return read_lesson(
+        Path(source) if os.path.exists(source) else shipped.get(source, Path(source))
+    )
 
 
 def _split(path: Path) -> tuple[float, str]:
@@ -80,59 +71,23 @@ def read_lesson(path: Path) -> Lesson:
 # By content, so that an edited file shows on the next reload.
 @lru_cache(64)
 def _lesson(file: str, content: bytes) -> Lesson:
-    kinds = {"title": str, "idea": str, "steps": list}
-    table, steps = checked(read_toml(content), kinds, kinds), []
+    lesson = lesson_of(read_toml(content), file)
+    for step in lesson.steps:
+        if step.fault:
+            raise step.fault
+    return lesson
+
+
+def lesson_of(table: Any, file: str = "") -> Lesson:
+    """The lesson in a file's table. A faulty step keeps its place, and holds its fault."""
+    checked(table, {"title": str, "idea": str, "steps": list}, ["title", "steps"])
+    if len(table["steps"]) > limits.LESSON_STEPS:
+        raise InputError(f"A lesson has room for {limits.LESSON_STEPS} steps.")
+    steps = []
     for number, step in enumerate(table["steps"], 1):
-        with within(f"step {number}"):
-            steps.append(_step(step))
-    return Lesson(file, table["title"], table["idea"], tuple(steps))
-
-
-def _step(table: Any) -> Step:
-    checked(table, _STEP, ["title", "text", "pictures"])
-    title, text, question, answer = prose = [table.get(key, "").strip() for key in _PROSE]
-    if bool(question) != bool(answer):
-        raise InputError("A 'question' and its 'answer' come together.")
-    if any("![" in part for part in prose):
-        raise InputError("The text cannot hold an image: the app makes no outside request.")
-    if len(table["pictures"]) > _MOST_PICTURES:
-        raise InputError(f"A step has room for {_MOST_PICTURES} pictures.")
-    pictures, answered, checks = [], [], []
-    for number, picture in enumerate(table["pictures"], 1):
-        with within(f"picture {number}"):
-            if not isinstance(picture, dict) or not isinstance(picture.get("answered", {}), dict):
-                raise InputError("It and its 'answered' must be tables.")
-            before = {key: value for key, value in picture.items() if key != "answered"}
-            pictures.append(read_scenario(before))
-            answered.append(read_scenario(before | picture.get("answered", {})))
-    for number, check in enumerate(table.get("checks", []), 1):
-        with within(f"check {number}"):
-            checks.append(_check(check, " ".join(prose), len(pictures)))
-    return Step(title, text, question, answer, tuple(pictures), tuple(answered), tuple(checks))
-
-
-def _check(table: Any, prose: str, pictures: int) -> Check:
-    check = read_check(table)
-    # The phrase must end where a number does, or '0.6' would vouch for '0.65'.
-    words = r"\s+".join(map(re.escape, check.says.split()))
-    if not re.search(rf"(?<![\w.−-]){words}(?![./]?\d)", prose):
-        raise InputError(f"The step does not say '{check.says[:60]}'.")
-    if not 1 <= check.picture <= pictures:
-        raise InputError(f"The step has no picture {check.picture}.")
-    return check
-
-
-def untruths(lesson: Lesson) -> Iterator[str]:
-    """Runs and draws every picture, and tells each fault and each claim that does not hold."""
-    for index, step in enumerate(lesson.steps):
         try:
-            with within(lesson.place(index)):
-                staged = [stage(scenario) for scenario in step.answered]
-                for each in staged:
-                    render(each.scene(), View(each.scenario.view, resolution=9))
-                    each.first_frame()
-                faults = [check.fault(staged[check.picture - 1]) for check in step.checks]
+            with within(f"step {number}"):
+                steps.append(read_step(step))
         except InputError as error:
-            yield str(error)
-        else:
-            yield from (f"{lesson.place(index)}: {fault}" for fault in faults if fault)
+            steps.append(Step(f"Step {number}", fault=error))
+    return Lesson(file, table["title"], table.get("idea", ""), tuple(steps), table)

@@ -1,7 +1,7 @@
 """One picture of a lesson: a run or a still landscape, as the file describes it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from vipcore.solvers import solver_class
 from vipcore.spec import Spec, read_number, read_numbers
 from vipview.editing.draft import Draft
 from vipview.lessons.entries import checked, one_of, within
-from vipview.stage import MODE_LABELS
+from vipview.stage import MODE_LABELS, View
 
 PLAIN_MERIT = "natural"  # measured where a picture names none
 RUN_LAYERS = ("solutions", "tangent")
@@ -26,10 +26,13 @@ STILL_LAYERS = (
     "curves",
     "definite",
     "projection",
+    "violation",
 )
 _OF_BOTH = {"title": str, "example": str, "problem": dict, "view": str, "layers": list}
-_OF_RUNS = {"run": dict, "event": str, "inside": int, "edit": str}
+_OF_BOTH |= {"axes": list, "through": list}
+_OF_RUNS = {"run": dict, "event": str, "inside": int, "edit": str, "frame": int}
 _OF_STILLS = {"merit": str, "height": str, "point": list, "corners": list, "modifications": list}
+_OF_STILLS["options"] = dict
 _MODIFICATION = {"at": list} | dict.fromkeys(("eps_t", "rho_t", "alpha_h", "rho_h"), object)
 
 
@@ -51,6 +54,18 @@ class Scenario:
     point: tuple[float, ...] = ()
     corners: tuple[tuple[float, ...], ...] = ()  # of what is shown, if not the window
     modifications: tuple[Modification, ...] = ()
+    frame: int = 0  # on which a run opens; -1 is its last
+    options: Mapping[str, Any] = field(default_factory=dict)  # of a still's merit function
+    axes: tuple[int, ...] = ()  # the numbers of the variables that span a slice, from 1
+    through: tuple[float, ...] = ()  # a point of that slice
+    tried: tuple[float, ...] = ()  # a student's answer, which no file gives
+
+    def seen(self) -> View:
+        """Marks and heights exist on a landscape alone, so they keep a picture from its model."""
+        has_marks = self.merit or self.height or self.layers or self.corners or self.inside
+        view = View("flat" if self.view == "auto" and has_marks else self.view)
+        view = replace(view, axes=tuple(axis - 1 for axis in self.axes)) if self.axes else view
+        return replace(view, through=self.through or None)
 
     def draft(self) -> Draft:
         """The problem and its run, as Explore takes them."""
@@ -69,6 +84,8 @@ def read_scenario(table: dict[str, Any]) -> Scenario:
     allowed = RUN_LAYERS if is_run else STILL_LAYERS
     values["layers"] = tuple(one_of(name, allowed, "layer") for name in table.get("layers", ()))
     values["point"] = read_numbers(table.get("point", ()), "point")
+    values["through"] = read_numbers(table.get("through", ()), "through")
+    values["axes"] = tuple(int(axis) for axis in read_numbers(table.get("axes", ()), "axes"))
     values["corners"] = tuple(read_numbers(x, "corners") for x in table.get("corners", ()))
     values["modifications"] = tuple(map(_modification, table.get("modifications", ())))
     if is_run:

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from vipcore import limits
 from vipcore.analysis.geometry import Probe, probe
-from vipcore.arrays import Array
+from vipcore.arrays import Array, BatchFunction
 from vipcore.caching import cached_property
 from vipcore.driver import drive
 from vipcore.errors import InputError
-from vipcore.merits import MERITS
+from vipcore.merits import make_merit
 from vipcore.merits.base import Merit
 from vipcore.merits.tunneling import Tunneling
 from vipcore.problem import Problem
@@ -44,7 +45,7 @@ class Staged:
     def merit(self) -> Merit:
         if self.scenario.run:
             return self.result.merit
-        return MERITS[self.scenario.merit or PLAIN_MERIT]().on(self.problem)
+        return make_merit(self.scenario.merit or PLAIN_MERIT, self.problem, **self.scenario.options)
 
     @cached_property
     def tunneling(self) -> Tunneling:
@@ -66,12 +67,15 @@ class Staged:
     def scene(self) -> Scene:
         """What the player shows."""
         scene = self._run_scene() if self.scenario.run else self._still_scene()
+        if tried := self.scenario.tried:
+            mark = Layer("your answer", "points", "trial", np.array([tried]), tag="yours")
+            scene = replace(scene, layers=[*scene.layers, mark])
         return replace(scene, title=self.scenario.title or scene.title)
 
-    def first_frame(self) -> int:
-        """The frame at which the picture opens."""
+    def first_frame(self) -> int | None:
+        """The frame at which the picture opens, or None for its last."""
         if not self.scenario.event:
-            return 0
+            return None if self.scenario.frame < 0 else self.scenario.frame
         events = [frame.event for frame in self._run_scene().frames]
         name = one_of(self.scenario.event, sorted(set(events) - {""}), "event")
         return max(events.index(name) - 1, 0)
@@ -105,8 +109,13 @@ class Staged:
         problem, wanted = self.problem, self.scenario.layers
         levels = landscapes.zero_curves(problem) if "curves" in wanted else []
         levels += [landscapes.definite_region(problem)] if "definite" in wanted else []
+        # A model is drawn at the problem's start, so that is where the picture's point goes.
+        shown = self.scenario.point
         return replace(
             self._blank,
+            problem=problem.with_start(shown)
+            if shown and self.probe and self.probe.is_inside
+            else problem,
             landscape=self._height() if self.scenario.height else self._blank.landscape,
             layers=self._marks(),
             levels=levels,
@@ -138,14 +147,24 @@ class Staged:
         elif len(probed.cone):
             roles |= {"cone"}
         drawn = landscapes.probe_layers(self.problem, probed)
-        return [layer for layer in drawn if layer.style in roles]
+        kept = [layer for layer in drawn if layer.style in roles]
+        if "violation" not in self.scenario.layers or (y := probed.violator) is None:
+            return kept
+        move = Layer(
+            "a move that goes the push's way", "arrows", "trial", np.array([[probed.x, y]])
+        )
+        return [move, Layer("y", "points", "trial", y[None], tag="$y$"), *kept]
 
     def _height(self) -> Landscape:
         with within("height"):
-            copies = self.problem.changed(
-                F=[self.scenario.height] * self.problem.n, variables=self.problem.variables
-            )
-        return Landscape("height", lambda x: copies.evaluate(x)[:, 0], only_on_set=True)
+            height = formula_on(self.problem, self.scenario.height)
+        return Landscape("height", height, only_on_set=True)
+
+
+def formula_on(problem: Problem, formula: str) -> BatchFunction:
+    """A formula in the problem's variables, parameters and definitions, as a function."""
+    copies = problem.changed(F=[formula] * problem.n, variables=problem.variables)
+    return lambda x: copies.evaluate(x)[:, 0]
 
 
 def _with_tangent(scene: Scene) -> Scene:
@@ -177,8 +196,10 @@ def stage(
     """The app hands in a `build` and a `solve` that share their work among visitors."""
     draft = scenario.draft()
     problem = build(draft.spec())
-    if scenario.point:
-        point_in(problem, scenario.point)
+    for x in filter(None, [scenario.point, scenario.through, scenario.tried]):
+        point_in(problem, x)
+    if not set(scenario.axes) <= set(range(1, problem.n + 1)):
+        raise InputError(f"The variables are numbered from 1 to {problem.n}.", "axes")
     for modification in scenario.modifications:
         point_in(problem, modification.centre)
 
@@ -188,8 +209,8 @@ def stage(
     if scenario.run:
         result = solve(problem, draft.settings(problem))
         return Staged(scenario, result, survey() if "solutions" in scenario.layers else None)
-    if scenario.merit and (objection := MERITS[scenario.merit]().on(problem).objection()):
-        raise InputError(objection)
+    if scenario.merit:
+        make_merit(scenario.merit, problem, **scenario.options)
     return Staged(scenario, survey())
 
 
@@ -198,3 +219,29 @@ def point_in(problem: Problem, x: Sequence[float] | Array) -> Array:
     if len(x) != problem.n:
         raise InputError(f"A point of this problem has {count(problem.n, 'number')}, not {len(x)}.")
     return np.array(x)
+
+
+def remembering(seconds: float = limits.SECONDS) -> Callable[[Scenario], Staged]:
+    """A `stage` that makes each run once, and allows none of them more than so many seconds."""
+    problems: dict[str, Problem] = {}
+    results: dict[str, Result] = {}
+
+    def build(spec: Spec) -> Problem:
+        if (key := ascii(spec)) not in problems:
+            problems[key] = Problem.from_spec(spec)
+        return problems[key]
+
+    def solve(problem: Problem, settings: Settings) -> Result:
+        if (key := ascii([problem.spec, settings])) not in results:
+            results[key] = drive(problem, limited(settings, seconds))
+        return results[key]
+
+    return lambda scenario: stage(scenario, build, solve)
+
+
+def limited(settings: Settings, seconds: float) -> Settings:
+    """The settings, with their time cut to so many seconds if it was longer."""
+    if settings.solver.max_seconds <= seconds:
+        return settings
+    solver = settings.solver
+    return replace(settings, solver=solver.with_values({"max_seconds": seconds}))

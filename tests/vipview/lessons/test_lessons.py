@@ -12,10 +12,12 @@ from vipview.app.widgets import literal
 from vipview.editing import links
 from vipview.editing.draft import Draft
 from vipview.lessons.__main__ import main
-from vipview.lessons.checks import MEASURES, agrees
-from vipview.lessons.files import FOLDER, read_folder, read_lesson, untruths
+from vipview.lessons.checks import agrees
+from vipview.lessons.files import FOLDER, read_folder, read_lesson
+from vipview.lessons.measures import MEASURES
 from vipview.lessons.scenario import RUN_LAYERS, STILL_LAYERS
 from vipview.lessons.staging import stage
+from vipview.lessons.truth import untruths
 
 LESSONS, FAULTS = read_folder(FOLDER)
 SOUND = """
@@ -112,7 +114,7 @@ def test_a_decimal_is_right_to_its_last_digit(value, digits):
     ("old", "new", "message"),
     [
         ('title = "Rest"', "title = Rest", "line 6, column 9: This is not valid TOML"),
-        ('idea = "A wall holds a push."', "", "9-wall.toml: 'idea' is missing"),
+        ('title = "A wall"', "", "9-wall.toml: 'title' is missing"),
         ("text =", "texts =", "step 1: Unknown key 'texts'. Did you mean 'text'?"),
         ('title = "Rest"', "title = 3", "step 1: 'title' must be text"),
         ("The one", "![a](b.png) The one", "step 1: The text cannot hold an image"),
