@@ -86,6 +86,10 @@ STYLES: dict[str, Style] = {
     "hump": Style(*_RED, "cross", 8, 1.8, fill=0.06),
     "placed": Style(*_VIOLET, "cross", 8, 5, fill=0),
     "tunnel": Style(*_VIOLET, "cross", 8, 1.8, "dash", fill=0),
+    "pole": Style(*_VIOLET, "diamond-open", 26),
+    # Annealing and tabu search.
+    "uphill": Style(*_RED, "triangle-up", 12, 3.2, clearance=7),
+    "tabu": Style(*_PINK, "square", 8, 1.4, fill=0.16),
     # Outcomes.
     "solution": Style(*_YELLOW, "star", 21),
     "solution-outline": Style(*_YELLOW, "star-open", 38),

@@ -164,7 +164,7 @@ def test_the_browser_draws_the_fitness_that_python_computes(page, offline):
     scene.modifications = [
         Modification(plane.through + 0.1 * np.array([1, 0, 1, -2]), 0.2, 0.3, 2.0, 0.5),
         Modification(plane.grid(21)[215], rho_t=0.1, reason="A trap"),
-        Modification(plane.through + 0.05, alpha_h=0.3, rho_h=0.4),
+        Modification(plane.through + 0.05, alpha_h=0.3, rho_h=0.4, order=2, scale=0.3),
     ]
     offline(scene, view=view)
     script = """(node, points) => {

@@ -13,6 +13,7 @@ from vipcore.solvers.newton import SemismoothNewton
 from vipcore.solvers.projection import Extragradient, Projection
 from vipcore.solvers.rjn import RestrictedJosephyNewton
 from vipcore.solvers.typed import Typed
+from vipcore.solvers.walks import Annealing, Tabu
 
 _ALL: list[type[Solver]] = [
     Auto,
@@ -21,6 +22,8 @@ _ALL: list[type[Solver]] = [
     RestrictedJosephyNewton,
     JosephyNewton,
     HEA,
+    Annealing,
+    Tabu,
     EA,
     LBB,
     Projection,

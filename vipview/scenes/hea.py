@@ -9,25 +9,19 @@ from vipcore.arrays import Array
 from vipcore.result import Result
 from vipcore.solvers.hea import HEA
 from vipcore.solvers.hea.records import Brood, Clause, HEAStep, Operator, Search
-from vipcore.wording import count, number, point
+from vipcore.wording import count, number
 from vipview.scene import Chart, Frame, Scene
-from vipview.scenes import common
+from vipview.scenes import common, tunnels
 from vipview.scenes.common import Marks
 from vipview.scenes.families import (
     Families,
-    around,
     best_fitness_report,
     fitness_text,
     spread,
     stall_report,
 )
 
-_MODIFICATION_TITLES = {
-    "solution": "A solution: hump and tunnel",
-    "false alarm": "A false alarm: hump and tunnel",
-    "unpromising": "A dead end: tunnel",
-    "semi-local": "Stuck: tunnel",
-}
+_RAISING = ("modification", "departure")
 _TITLES = {
     "start": "The first population",
     "intensification": "Local search",
@@ -41,10 +35,7 @@ def shown_steps(result: Result) -> list[HEAStep]:
 
 
 def _shown(result: Result) -> list[int]:
-    steps = cast(list[HEAStep], result.steps)
-    events = [i for i, step in enumerate(steps) if step.kind == "solution"]
-    events += [i for i, step in enumerate(steps) if step.kind not in (None, "solution")]
-    return common.thinned(len(steps), events)
+    return tunnels.shown(cast(list[HEAStep], result.steps))
 
 
 def scene(result: Result) -> Scene:
@@ -88,9 +79,8 @@ def _caption(result: Result, steps: Sequence[HEAStep]) -> str:
 
 
 def _action(step: HEAStep, before: HEAStep) -> Array | None:
-    if step.kind:
-        placed = step.modifications[-1]
-        return around(placed.centre, 1.5 * max(placed.rho_t, placed.rho_h))
+    if step.phase in _RAISING:
+        return tunnels.action(step)
     if step.phase == "intensification" and step.searches:
         return np.vstack([search.path for search in step.searches])
     return np.vstack([step.members, before.members]) if step.phase == "generation" else None
@@ -118,16 +108,14 @@ def _marks(steps: Sequence[HEAStep]) -> list[Marks]:
             families.add_generation(k, children, children[kept], parents, brood.points[replaced])
             fresh.add(brood.points[added], k)
         # A search stays in view while the modifications that it caused are placed.
-        recent = recent if step.phase == "modification" else step.searches
+        recent = () if step.phase == "departure" else recent if step.kind else step.searches
         for search in recent:
             if search.after > search.before:  # the last refinement may fail
                 continue
             (unpromising if search.unpromising else searches).add_path(search.path, k)
             if step.phase == "intensification":  # a short walk's arrow is hidden by its member
                 walkers.add(search.path[-1:], k)
-        if step.kind:
-            families.add_tunnel(k, step.modifications[-1])
-    return [*families.marks(), fresh, searches, unpromising, walkers]
+    return [*tunnels.marks(steps), *families.marks(), fresh, searches, unpromising, walkers]
 
 
 def _net_changes(brood: Brood, children: int) -> tuple[list[int], list[int], list[int]]:
@@ -151,8 +139,8 @@ def _charts(steps: Sequence[HEAStep]) -> list[Chart]:
 
 
 def _title(step: HEAStep) -> str:
-    if step.kind:
-        return _MODIFICATION_TITLES[step.kind]
+    if step.phase in _RAISING:
+        return tunnels.title(step)
     return _TITLES.get(step.phase, f"Generation {step.generation}")
 
 
@@ -170,8 +158,9 @@ def _narration(solver: HEA, step: HEAStep, before: HEAStep) -> str:
         stall = stall_report(then, now, solver.eta)
         reports = " ".join(_search_report(search) for search in step.searches[:2])
         return f"{stall}, so the best members walk downhill. {reports}"
-    if step.phase == "modification":
-        return _modification_report(solver, step)
+    if step.phase in _RAISING:
+        mover = "The search" if solver.tunnels == "exact" else "A member"
+        return tunnels.report(solver, step, mover, "The best member is still")
     if not step.searches:
         return "Each solution was refined and verified when it was found."
     (search,) = step.searches
@@ -203,28 +192,3 @@ def _search_report(search: Search) -> str:
         return f"One finds no way down from $θ = {number(search.before)}$."
     ending = ", but into ground already raised" if search.unpromising else ""
     return f"One takes $θ$ from {number(search.before)} to {number(search.after)}{ending}."
-
-
-def _modification_report(solver: HEA, step: HEAStep) -> str:
-    placed = step.modifications[-1]
-    where = point(placed.centre, most=4)
-    cause = {
-        "solution": f"A member has $θ ≤ ε$ at {where}, which is verified as solution "
-        f"{step.solutions}.",
-        "false alarm": f"A member has $θ ≤ ε$ at {where}, but that is no new solution.",
-        "unpromising": f"The walk from {where} only led into ground already raised.",
-        "semi-local": f"The best member is still stuck at {where}, which is no new solution.",
-    }[step.kind or "solution"]
-    parts = [cause]
-    if placed.rho_h:
-        parts.append(f"A hump of radius $ρ_h = {number(placed.rho_h)}$ lifts $f_c$ above 0 there.")
-    fitted = "" if step.basin is None else ", a quarter of the basin's,"
-    parts.append(
-        f"A tunnel of radius $ρ_t = {number(placed.rho_t)}${fitted} raises $f_c$ all around, to "
-        "drive the members away."
-    )
-    if step.ineffective:
-        parts.append(
-            f"That is failure {step.ineffective} in a row, of {solver.max_ineffective} allowed."
-        )
-    return " ".join(parts)

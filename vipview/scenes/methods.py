@@ -16,6 +16,7 @@ from vipcore.analysis.diagnosis import (
     projections,
     rules,
 )
+from vipcore.analysis.diagnosis import walks as walking
 from vipcore.result import Result
 from vipcore.verification.verify import Solution
 from vipview.scene import Scene
@@ -34,6 +35,7 @@ from vipview.scenes import (
     projection,
     rjn,
     typed,
+    walks,
 )
 
 
@@ -75,6 +77,16 @@ METHODS: dict[type[solvers.Solver], Method] = {
         (populations.covering_hump, populations.collapse, populations.narrow_tunnels),
         _MEMBERS | _fields("children", "ineffective"),
         hea_generation.scene,
+    ),
+    solvers.Annealing: Method(
+        walks.annealing_scene,
+        (populations.covering_hump, walking.wrong_temperature, walking.gave_up),
+        _fields("round", "ineffective"),
+    ),
+    solvers.Tabu: Method(
+        walks.tabu_scene,
+        (populations.covering_hump, walking.boxed_in, walking.gave_up),
+        _fields("round", "ineffective"),
     ),
     solvers.EA: Method(ea.scene, measures=_MEMBERS | _fields("children")),
     solvers.LBB: Method(

@@ -2,7 +2,7 @@
 import { clamp } from "../base/dom.js";
 
 /** Adds one modification's terms of Tunneling.log_fitness at each point (us[i], vs[i]). */
-function addModification({ centre, off, eps_t, rho_t, alpha_h, rho_h }, us, vs, humps, tunnels) {
+function addModification({ centre, off, eps_t, rho_t, alpha_h, rho_h, order, scale }, us, vs, humps, tunnels) {
   const [cu, cv = 0] = centre;
   const [humpArea, tunnelArea] = [rho_h * rho_h, rho_t * rho_t];
   for (let i = 0; i < us.length; i++) {
@@ -10,6 +10,11 @@ function addModification({ centre, off, eps_t, rho_t, alpha_h, rho_h }, us, vs, 
     const squared = (us[i] - cu) * (us[i] - cu) + (vs[i] - cv) * (vs[i] - cv) + off;
     if (squared < humpArea) humps[i] += alpha_h * (1 - squared / humpArea);
     if (tunnelArea > 0) tunnels[i] += 1 / (eps_t + squared / tunnelArea);
+    if (!order) continue;
+    // At a pole's centre the merit is 0, so there a hump keeps the product from vanishing.
+    const core = 1e-12 * scale * scale;
+    if (squared < core) humps[i] += 1;
+    tunnels[i] += order * Math.log1p((scale * scale) / Math.max(squared, core));
   }
 }
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from vipcore.arrays import Array
-from vipcore.merits.tunneling import Modification, Tunneling
+from vipcore.merits.tunneling import Tunneling
 from vipcore.solvers.hea.breeding import Diversification
 from vipcore.solvers.hea.records import Brood
 from vipcore.solvers.hea.space import Space
@@ -41,9 +41,9 @@ class Population:
         self.merits[row], self.F[row] = self.space.evaluate(point[None])
         self._rank()
 
-    def modify(self, modification: Modification) -> None:
-        """Adds a hump or a tunnel to the fitness, and ranks the members again."""
-        self.tunneling = self.tunneling.added(modification)
+    def modify(self, tunneling: Tunneling) -> None:
+        """Ranks the members again, by a fitness with more humps or tunnels."""
+        self.tunneling = tunneling
         self._rank()
 
     def update(self, children: Array, parents: Array, operators: Array, rule: Rule) -> Brood:

@@ -8,7 +8,8 @@ from vipcore.arrays import Array
 from vipcore.merits.tunneling import Modification
 from vipcore.solvers.base import Step
 
-Phase = Literal["start", "generation", "intensification", "modification", "refinement"]
+# In a departure, local searches leave the pole on a new solution.
+Phase = Literal["start", "generation", "intensification", "modification", "departure", "refinement"]
 # A false alarm has f <= ε, but refines to a known solution or to none.
 Kind = Literal["solution", "false alarm", "unpromising", "semi-local"]
 # The stopping rules: the evaluations are spent, there are enough solutions, or none is new.

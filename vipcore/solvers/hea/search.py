@@ -7,34 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from vipcore.arrays import Array, row_norm
-from vipcore.merits.tunneling import Modification
+from vipcore.arrays import Array
 from vipcore.solvers.base import NEARBY, Run
-from vipcore.solvers.hea.basin import probe_basin, tunnel_parameters
 from vipcore.solvers.hea.breeding import breed
 from vipcore.solvers.hea.options import HybridOptions
 from vipcore.solvers.hea.population import Population, Rule
 from vipcore.solvers.hea.records import Criterion, HEAStep, Kind, Phase, Search
 from vipcore.solvers.hea.space import Space
+from vipcore.solvers.hea.tunnels import Tunnels
 from vipcore.solvers.hea.update import rule_1, rule_2
 from vipcore.solvers.stall import StallTest
 
 _RECORDED_NUMBERS = 1_000_000  # coordinates of children that one run keeps
-_REASONS: dict[Kind, str] = {
-    "solution": "a solution was found here",
-    "false alarm": "the merit function is tiny here, but this is no new solution",
-    "unpromising": "a local search from here led back into an earlier hump or tunnel",
-    "semi-local": "the best member stopped improving here",
-}
-# The lines of the loop that each phase runs, or each kind of modification.
+# The lines of the loop that each phase runs.
 _LINES: dict[str, tuple[str, ...]] = {
     "start": ("start",),
     "generation": ("breed", "select"),
     "intensification": ("search",),
-    "solution": ("hump", "tunnel"),
-    "false alarm": ("hump", "tunnel"),
-    "unpromising": ("tunnel",),
-    "semi-local": ("tunnel",),
     "refinement": ("stop",),
 }
 
@@ -50,13 +39,12 @@ class HybridSearch:
         self.rule: Rule = rule_1
         if options.update_rule == 2:
             self.rule = partial(rule_2, spacing=options.spacing(self.n))
-        self.tolerance = _scaled_tolerance(options.tolerance, self.population.merits)
+        self.tunnels = Tunnels(options, run, self.space, self.population.merits)
         self.stall = StallTest(options.patience, options.eta)
-        self.humps = np.empty((0, self.n))
-        self.generation = self.ineffective = self.recorded = 0
+        self.generation = self.recorded = 0
 
     def steps(self) -> Iterator[HEAStep]:
-        """Goes on for ever: the caller stops when `criterion` says so."""
+        """Goes on for ever: the caller stops when `tunnels.criterion` says so (Step 7)."""
         yield self._snapshot("start")
         yield from self._collect_solutions()
         while True:
@@ -65,16 +53,8 @@ class HybridSearch:
             if self._is_stuck() and self.options.local_points:
                 yield from self._intensify()
             if self._is_stuck():  # Step 6
-                yield self._modify("semi-local", self.population.points[0])
+                yield from self._modify("semi-local", self.population.points[0])
             self.stall.after_generation(self.population.fitness[0])
-
-    def criterion(self) -> Criterion | None:
-        """Step 7: the stopping rule that holds, if any."""
-        if len(self.run.solutions) >= self.options.max_solutions:
-            return "S2"
-        if self.ineffective >= self.options.max_ineffective:
-            return "S3"
-        return "S1" if self.run.spent else None
 
     def final_refinement(self, criterion: Criterion) -> HEAStep:
         """Solutions were refined as they were found, so this is for the best point left."""
@@ -85,7 +65,8 @@ class HybridSearch:
             z, value = self.space.best, self.space.lowest
         x = self.space.refine(z)
         refined = self.space.from_x(x[None])
-        if not self._is_hidden(refined)[0]:
+        # A pole hides no other solution, so with exact tunnels the point is always worth a check.
+        if self.tunnels.is_exact or not self.tunnels.hides(refined, np.zeros(1))[0]:
             self.run.submit(x[None], NEARBY)
         search = Search(np.vstack([z, refined]), value, float(self.space.values(refined)[0]))
         return self._snapshot("refinement", searches=(search,), criterion=criterion)
@@ -119,7 +100,9 @@ class HybridSearch:
             for column in (population.ids, population.points, population.merits, population.fitness)
         )
         steps = self.options.search_length(self.n)
-        descents = self.space.descend(starts, values, steps, self.tolerance)
+        descents = self.space.descend(
+            starts, values, steps, self.tunnels.tolerance, population.tunneling
+        )
         for member, fitness, search in zip(ids, fitnesses, descents, strict=True):
             after = population.tunneling.log_fitness(search.path[-1:], np.array([search.after]))
             if len(search.path) > 1 and after[0] > fitness:
@@ -131,52 +114,34 @@ class HybridSearch:
         yield from self._collect_solutions()
         for search in searches:
             if search.unpromising:
-                yield self._modify("unpromising", search.path[0])
+                yield from self._modify("unpromising", search.path[0])
 
     def _collect_solutions(self) -> Iterator[HEAStep]:
         """Refines and verifies each member that has f <= ε and lies outside every hump."""
-        population, run = self.population, self.run
-        while (small := population.merits <= self.tolerance).any():
-            rows = np.flatnonzero(small & ~self._is_hidden(population.points))
+        population, tunnels = self.population, self.tunnels
+        while (small := population.merits <= tunnels.tolerance).any():
+            rows = np.flatnonzero(small & ~tunnels.hides(population.points, population.merits))
             if not len(rows):
                 return
-            z, known = population.points[rows[0]].copy(), len(run.solutions)
-            run.submit(self.space.refine(z)[None], NEARBY)
-            if len(run.solutions) == known:
-                yield self._modify("false alarm", z)
-            else:
-                centre = self.space.from_x(run.solutions[-1].x[None])[0]
+            kind, centre = tunnels.judge(population.points[rows[0]].copy())
+            if kind == "solution":
                 population.move(population.ids[rows[0]], centre)
-                yield self._modify("solution", centre)
+            yield from self._modify(kind, centre)
 
-    def _is_hidden(self, points: Array) -> Array:
-        nearest = row_norm(points[:, None] - self.humps).min(axis=1, initial=np.inf)
-        return nearest < self.options.rho_h
-
-    def _modify(self, kind: Kind, centre: Array) -> HEAStep:
+    def _modify(self, kind: Kind, centre: Array) -> Iterator[HEAStep]:
         """Adds a tunnel to the fitness, and a hump where the merit function is zero."""
-        options, centre, basin = self.options, centre.copy(), None
-        eps_t, rho_t, rho_h = options.eps_t, options.rho_t, 0.0
-        if options.tunnels == "adaptive":
-            rays = options.probes or 2 * self.n
-            basin, rise = probe_basin(self.space, centre, options.tau, rays, self.run.rng)
-            eps_t, rho_t = tunnel_parameters(basin, rise)
-        if kind in ("solution", "false alarm"):
-            self.humps, rho_h = np.vstack([self.humps, centre]), options.rho_h
-        self.population.modify(
-            Modification(centre, eps_t, rho_t, options.alpha_h, rho_h, _REASONS[kind])
-        )
-        self.ineffective = 0 if kind == "solution" else self.ineffective + 1
-        self.stall.restart()
-        return self._snapshot("modification", kind=kind, basin=basin)
+        for raising in self.tunnels.raise_at(kind, centre):
+            self.population.modify(self.tunnels.tunneling)
+            self.stall.restart()
+            yield self._snapshot(raising.phase, **raising._asdict())
 
-    def _snapshot(self, phase: Phase, **particulars: Any) -> HEAStep:
+    def _snapshot(self, phase: Phase, lines: tuple[str, ...] = (), **particulars: Any) -> HEAStep:
         population = self.population
         newcomers, population.newcomers = population.newcomers, np.zeros_like(population.newcomers)
         return HEAStep(
             x=self.space.to_x(self.space.best[None])[0],
             value=self.space.lowest,
-            lines=_LINES[particulars.get("kind") or phase],
+            lines=lines or _LINES[phase],
             phase=phase,
             generation=self.generation,
             members=population.points.copy(),
@@ -186,14 +151,6 @@ class HybridSearch:
             newcomers=newcomers,
             modifications=population.tunneling.modifications,
             solutions=len(self.run.solutions),
-            ineffective=self.ineffective,
+            ineffective=self.tunnels.ineffective,
             **particulars,
         )
-
-
-def _scaled_tolerance(tolerance: float, merits: Array) -> float:
-    """ε, unless the first population shows that it is met everywhere or lost in rounding."""
-    finite = merits[np.isfinite(merits)]
-    if not len(finite):
-        return tolerance
-    return float(np.clip(tolerance, 1e-12 * finite.min(), 1e-3 * np.median(finite)))

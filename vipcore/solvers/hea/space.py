@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vipcore.arrays import Array, apply, clamped
+from vipcore.merits.tunneling import Tunneling
 from vipcore.numerics.local_search import local_searches, towards_zero
 from vipcore.numerics.polish import newton_direction, polish
 from vipcore.sets.active_set import made_finite
@@ -78,18 +79,37 @@ class Space:
         found = F + z - self.to_x(z) if self._is_normal_map else self.set.natural_map(z, F)
         return np.where(np.isfinite(found), found, 0.0)
 
-    def descend(self, starts: Array, values: Array, steps: int, target: float) -> list[Search]:
-        """A local search on f from each start, where f has these values."""
+    def descend(
+        self, starts: Array, values: Array, steps: int, target: float, tunneling: Tunneling
+    ) -> list[Search]:
+        """A local search from each start, where f has these values.
+
+        It lowers f, as published. Exact tunnels steer it: then it lowers the fitness.
+        """
+
+        def raised(z: Array, merits: Array) -> Array:
+            return np.exp(tunneling.log_fitness(z, merits)) if tunneling.has_poles else merits
+
         paths, ends = local_searches(
-            self.values, self._directions, self.confine, starts, values, steps, target
+            lambda z: raised(z, self.values(z)),
+            lambda z: self._directions(z, tunneling),
+            self.confine,
+            starts,
+            raised(starts, values),
+            steps,
+            target,
         )
+        ends = ends / raised(
+            np.reshape([path[-1] for path in paths], starts.shape), np.ones(len(paths))
+        )
+        ends = np.where([len(path) > 1 for path in paths], ends, values)
         return [Search(*each) for each in zip(paths, values.tolist(), ends.tolist(), strict=True)]
 
     def refine(self, z: Array) -> Array:
         """The x that Newton's method reaches from z."""
         return polish(self.problem, self.to_x(z[None])).points[0]
 
-    def _directions(self, z: Array) -> Array:
+    def _directions(self, z: Array, tunneling: Tunneling) -> Array:
         """Newton's step and Polyak's from each point, (m, 2, n)."""
         x = self.to_x(z)
         F, J = self.problem.evaluate(x), made_finite(self.problem.jacobian(x))
@@ -99,6 +119,8 @@ class Space:
         full = self._uncounted.lift(x) if self._has_multipliers else z
         value, gradient = self.merit.value(full, F), self.merit.gradient(full, F, J)
         gradient = gradient[:, : self.set.n]
+        if tunneling.has_poles:
+            newton, gradient = tunneling.steer(z, newton, value, gradient)
         if self.merit.only_on_set and len(self.set.d):
             basis = self.set.hull[1]
             gradient = gradient @ basis @ basis.T

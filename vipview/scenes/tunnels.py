@@ -1,0 +1,100 @@
+"""The marks and sentences of humps, tunnels and poles, for HEA, annealing and tabu search."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vipcore.arrays import Array
+from vipcore.solvers.hea.options import TunnelOptions
+from vipcore.solvers.hea.records import HEAStep
+from vipcore.solvers.walks.walk import WalkStep
+from vipcore.wording import count, number, point
+from vipview.scene import FOREVER
+from vipview.scenes import common
+from vipview.scenes.common import Marks
+from vipview.scenes.families import around
+
+RaisedStep = HEAStep | WalkStep
+_CAUSES = {
+    "solution": "A solution",
+    "false alarm": "A false alarm",
+    "unpromising": "A dead end",
+    "semi-local": "Stuck",
+}
+
+
+def shown(steps: Sequence[RaisedStep]) -> list[int]:
+    """The steps that have a frame: in a long run, the modifications and a sample of the rest."""
+    events = [i for i, step in enumerate(steps) if step.kind == "solution"]
+    events += [i for i, step in enumerate(steps) if step.kind not in (None, "solution")]
+    return common.thinned(len(steps), events)
+
+
+def title(step: RaisedStep) -> str:
+    """Of a step that places a modification, or leaves a pole."""
+    if not step.kind:
+        return "Searching beside the pole"
+    placed = step.modifications[-1]
+    what = "a pole" if placed.order else "hump and tunnel" if placed.rho_h else "tunnel"
+    return f"{_CAUSES[step.kind]}: {what}"
+
+
+def action(step: RaisedStep) -> Array:
+    """What such a step should keep in view."""
+    placed = step.modifications[-1]
+    reach = 3 * placed.scale if placed.order else 1.5 * max(placed.rho_t, placed.rho_h)
+    return np.vstack([around(placed.centre, reach), *(search.path for search in step.searches)])
+
+
+def report(solver: TunnelOptions, step: RaisedStep, mover: str, stuck: str) -> str:
+    """The sentence of such a step. `mover` reaches a zero, and `stuck` is what gets stuck."""
+    if not step.kind:
+        ends = sum(search.after <= solver.tolerance for search in step.searches)
+        found = f"{count(ends, 'reaches', 'reach')} $θ ≈ 0$" if ends else "None reaches $θ ≈ 0$"
+        return (
+            f"{count(len(step.searches), 'walk')} down $f_c$ begin beside the new pole, which "
+            f"drives them away, so even a close neighbour can be found. {found}."
+        )
+    placed = step.modifications[-1]
+    where = point(placed.centre, most=4)
+    parts = [
+        {
+            "solution": f"{mover} has $θ ≤ ε$ at {where}, which is verified as solution "
+            f"{step.solutions}.",
+            "false alarm": f"{mover} has $θ ≤ ε$ at {where}, but that is no new solution.",
+            "unpromising": f"The walk from {where} only led into ground already raised.",
+            "semi-local": f"{stuck} stuck at {where}, which is no new solution.",
+        }[step.kind]
+    ]
+    if placed.rho_h:
+        parts.append(f"A hump of radius $ρ_h = {number(placed.rho_h)}$ lifts $f_c$ above 0 there.")
+    if placed.order:
+        parts.append("A pole makes $f_c$ infinite at that one point, and keeps every other zero.")
+    else:
+        fitted = "" if step.basin is None else ", a quarter of the basin's,"
+        parts.append(
+            f"A tunnel of radius $ρ_t = {number(placed.rho_t)}${fitted} raises $f_c$ all around, "
+            "to drive the search away."
+        )
+    if step.ineffective:
+        parts.append(
+            f"That is failure {step.ineffective} in a row, of {solver.max_ineffective} allowed."
+        )
+    return " ".join(parts)
+
+
+def marks(steps: Sequence[RaisedStep]) -> list[Marks]:
+    """The modification that each frame adds, the poles, and the searches that leave them."""
+    ring = Marks("tunnel added now", "balls", "placed", tag="new tunnel")
+    poles = Marks("pole: $f_c$ is infinite", "points", "pole")
+    newest = Marks("", "points", "pole", tag="new pole")
+    leaving = Marks("walk away from a pole", "arrows", "local")
+    for k, step in enumerate(steps):
+        if step.kind and (placed := step.modifications[-1]).order:
+            poles.add([placed.centre], k, FOREVER, notes=[placed.reason])
+            newest.add([placed.centre], k)
+        elif step.kind:
+            ring.add([[*placed.centre, placed.rho_t]], k, notes=[placed.reason])
+        for search in step.searches if step.phase == "departure" else ():
+            leaving.add_path(search.path, k)
+    return [ring, poles, newest, leaving]
