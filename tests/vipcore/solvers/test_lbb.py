@@ -125,7 +125,7 @@ def test_constants_per_rectangle_discard_sooner():
     [
         ("kojshin", {"merit": "gap"}, "On an unbounded S the gap function"),
         ("harker", {}, "needs one fixed set"),
-        ("p1", {"merit": "d-gap"}, "not for the D-gap"),
+        ("p1", {"merit": "d-gap"}, "no Lipschitz constant for the D-gap"),
         ("p1", {"power": 2}, "Set power to 1"),
     ],
 )

@@ -172,10 +172,10 @@ class LBB(Solver):
     def objection(self, problem: Problem, merit: Merit) -> str | None:
         if moving := super().objection(problem, merit):
             return moving
-        if merit.name not in ("gap", "natural"):
+        if merit.name not in ("gap", "regularized-gap", "natural"):
             return (
-                "lbb knows Lipschitz constants for the gap function and the natural residual, "
-                f"not for the {merit.label}. Choose natural or gap."
+                f"lbb knows no Lipschitz constant for the {merit.label}. "
+                "Choose natural, gap or regularized-gap."
             )
         if isinstance(merit, NaturalResidual) and merit.power != 1:
             return (

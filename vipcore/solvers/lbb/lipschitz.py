@@ -1,4 +1,4 @@
-"""Lipschitz constants of the gap function and the natural residual (Lemmas 5.2.1 and 5.2.2)."""
+"""Lipschitz constants of the merit functions: Lemmas 5.2.1 and 5.2.2, and Remark 5.2.3."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -7,6 +7,7 @@ import numpy as np
 
 from vipcore.arrays import Array, row_norm
 from vipcore.formula.graph.intervals import Enclosure, enclose
+from vipcore.merits.gaps import RegularizedGap
 from vipcore.sets.sampling import sample
 from vipcore.solvers.base import Run
 from vipcore.solvers.lbb.cover import Cover
@@ -85,7 +86,7 @@ class Lipschitz:
     def __init__(self, run: Run, cover: Cover, typed: float | None, safety: float) -> None:
         self.run, self.problem, self.cover = run, run.problem, cover
         self.typed, self.safety = typed, safety
-        self.is_gap = run.merit.name == "gap"
+        self.is_gap = run.merit.name != "natural"  # the gap function or the regularized gap
         self.free = cover.box[1] > cover.box[0]
         self.diameter = float(np.linalg.norm(cover.box[1] - cover.box[0]))
 
@@ -140,10 +141,23 @@ class Lipschitz:
 
     def _lemma(self, slopes: Array, sizes: Array) -> Array:
         """L_gap = L_F L₂ + L₁ or L_nat = L_F + 2, from bounds on ‖J‖ and ‖F‖."""
+        if isinstance(merit := self.run.merit, RegularizedGap):
+            return self._of_regularized_gap(merit, slopes, sizes)
         return slopes * self.diameter + sizes if self.is_gap else slopes + 2
 
+    def _of_regularized_gap(self, merit: RegularizedGap, slopes: Array, sizes: Array) -> Array:
+        """A bound on the gradient (F − cG(x − y)) + Jᵀ(x − y), for x in S and its maximiser y.
+
+        y projects x − G⁻¹F/c onto S in the norm of G. In that norm it is within ‖G⁻¹F‖/c both of
+        that point and of x, which bounds the first term and x − y, on an unbounded S too.
+        """
+        weights = np.ones(1) if merit.metric is None else np.linalg.eigvalsh(merit.metric)
+        reach = sizes / (merit.c * weights[0])
+        reach = reach if self.cover.is_window else np.minimum(reach, self.diameter)
+        return np.sqrt(weights[-1] / weights[0]) * sizes + slopes * reach
+
     def _along(self, matrices: Array) -> Array:
-        """Jacobians in u. What F does across the affine hull changes neither merit function."""
+        """Jacobians in u. What F does across the affine hull changes no merit function."""
         basis = self.cover.basis
         return np.where(self.free, matrices, 0.0) if basis is None else basis.T @ matrices @ basis
 
