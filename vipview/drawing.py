@@ -176,6 +176,7 @@ class Axis:
     title: str = ""
     places: Sequence[float] = ()
     texts: Sequence[str] = ()
+    logarithmic: bool = False  # a place is the decimal logarithm of what it stands for
 
     @classmethod
     def between(cls, low: float, high: float, title: str = "", most: int = 6) -> "Axis":
@@ -210,6 +211,7 @@ class Drawing:
         caption: Plain sentences on how to read it.
         handles: By name, points that a page may let the viewer drag.
         tools: By name, the label of each thing that a page may let a click on a keyed shape do.
+        stands_alone: Whether it does without the small landscape beside it.
     """
 
     mode: str
@@ -223,6 +225,7 @@ class Drawing:
     caption: str = ""
     handles: dict[str, Sequence[float]] = field(default_factory=dict)
     tools: dict[str, str] = field(default_factory=dict)
+    stands_alone: bool = False
 
     def __post_init__(self) -> None:
         self.low, self.high = [float(x) for x in self.low], [float(x) for x in self.high]

@@ -6,6 +6,7 @@ import numpy as np
 
 from vipcore.arrays import Array, row_norm
 from vipcore.result import Result
+from vipcore.solvers.base import Solver
 
 
 @dataclass(frozen=True)
@@ -45,3 +46,13 @@ def progress(result: Result, most: int = 3_000) -> Progress:
     is_best = residuals <= np.fmin.accumulate(residuals)
     best = np.maximum.accumulate(np.where(is_best, np.arange(len(steps)), 0))
     return Progress(steps, clock, points[best], residuals[best])
+
+
+def tolerances(solver: Solver) -> list[str]:
+    """The options below which a solver takes something for 0, and stops."""
+    return [
+        name
+        for name, option in solver.own_options().items()
+        if option.group == "Stopping" and option.kind == "number" and option.low == 0
+        if option.default is not None
+    ]

@@ -31,6 +31,7 @@ class Panel:
     caption: str
     frames: int
     beside: "Panel | None" = None  # the landscape that stands beside a drawing
+    picture: Picture | None = field(default=None, repr=False, compare=False)  # for figures
 
 
 def render(scene: Scene, view: View | None = None) -> Panel:
@@ -43,7 +44,7 @@ def render(scene: Scene, view: View | None = None) -> Panel:
     view = view or View()
     picture = compose(scene, view)
     panel = _panel(picture, scene)
-    if picture.drawing is None or scene.problem.n > _MOST_BESIDE:
+    if picture.drawing is None or picture.drawing.stands_alone or scene.problem.n > _MOST_BESIDE:
         return panel
     small = replace(view, mode="flat", resolution=min(view.resolution, _BESIDE_RESOLUTION))
     landscape = replace(compose(scene, small), title="Landscape", is_beside=True)
@@ -53,9 +54,8 @@ def render(scene: Scene, view: View | None = None) -> Panel:
 def _panel(picture: Picture, scene: Scene) -> Panel:
     payload = _as_json(picture)
     story = "\n".join(f"{frame.title} {frame.text}" for frame in scene.frames)
-    return Panel(
-        payload, digest(payload), digest(story), picture.mode, picture.caption, len(scene.frames)
-    )
+    summary = digest(payload), digest(story), picture.mode, picture.caption, len(scene.frames)
+    return Panel(payload, *summary, picture=picture)
 
 
 def digest(text: str) -> str:

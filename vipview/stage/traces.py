@@ -40,7 +40,7 @@ def colour_scale(stops: Sequence[str]) -> list[tuple[float, str]]:
 def mark_trace(marks: Marks, frame: int, picture: Picture, heights: Array | None) -> Trace:
     """A layer on one frame, lifted onto the heights of a curve or a surface if given."""
     showing, style = marks.showing(frame), STYLES.get(marks.style, STYLES["path"])
-    shapes = _polylines(marks, marks.coordinates[showing], picture, heights)
+    shapes = polylines(marks, marks.coordinates[showing], picture, heights)
     joined = marks.kind in ("points", "path")
     if not joined:
         shapes = np.concatenate([shapes, np.full_like(shapes[:, :1], np.nan)], axis=1)
@@ -77,7 +77,7 @@ def mark_trace(marks: Marks, frame: int, picture: Picture, heights: Array | None
     return trace
 
 
-def _polylines(marks: Marks, shapes: Array, picture: Picture, heights: Array | None) -> Array:
+def polylines(marks: Marks, shapes: Array, picture: Picture, heights: Array | None) -> Array:
     if marks.kind == "graph":
         top = picture.terrain.scale.top if picture.terrain else np.nan
         return shapes / [1, top]
