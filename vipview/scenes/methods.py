@@ -54,7 +54,7 @@ def _fields(*names: str) -> dict[str, Callable[[Any], Any]]:
 
 
 _MEMBERS = {"members": lambda step: len(step.members)}
-_STEP_SIZE = (projections.long_step, projections.short_step)
+_STEP_SIZE = (projections.long_step, projections.short_step, projections.unstable_step)
 METHODS: dict[type[solvers.Solver], Method] = {
     solvers.Auto: Method(auto.scene),
     solvers.Multistart: Method(multistart.scene),
@@ -74,7 +74,7 @@ METHODS: dict[type[solvers.Solver], Method] = {
     solvers.JosephyNewton: Method(jn.scene, (newtonian.no_next_step,), _fields("residual")),
     solvers.HEA: Method(
         hea.scene,
-        (populations.covering_hump, populations.collapse, populations.narrow_tunnels),
+        (populations.covering_hump, populations.collapse, populations.tunnel_radius),
         _MEMBERS | _fields("children", "ineffective"),
         hea_generation.scene,
     ),
@@ -99,7 +99,9 @@ METHODS: dict[type[solvers.Solver], Method] = {
     solvers.SemismoothNewton: Method(
         newton.scene, (newtonian.stationary_point,), _fields("residual")
     ),
-    solvers.Typed: Method(typed.scene, (rules.undefined_map, rules.slow_towards_vertices)),
+    solvers.Typed: Method(
+        typed.scene, (rules.undefined_map, rules.slow_towards_vertices, projections.unstable_step)
+    ),
 }
 
 
@@ -120,6 +122,10 @@ def scene_inside(result: Result, frame: int) -> Scene:
     return inside(result, frame) if inside else scene_of(result)
 
 
-def diagnoses_of(result: Result, known: Sequence[Solution] = ()) -> list[Diagnosis]:
-    """What the steps show to have gone wrong. `known` are solutions found by other means."""
-    return diagnose(result, method_of(result).diagnoses, known)
+def diagnoses_of(
+    result: Result,
+    known: Sequence[Solution] = (),
+    should_stop: Callable[[], bool] = lambda: False,
+) -> list[Diagnosis]:
+    """What went wrong, with remedies that were tried. `known` are solutions found otherwise."""
+    return diagnose(result, method_of(result).diagnoses, known, should_stop)

@@ -3,15 +3,19 @@
 from functools import cache
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import vipcore
+from tests import any_options
+from vipcore.analysis.diagnosis import Diagnosis, diagnose
 from vipcore.analysis.diagnosis.base import round_down
 from vipcore.driver import drive
+from vipcore.solvers import SOLVERS
 from vipview.scenes import diagnoses_of
 
 OWN = {
+    "faint": {"F": ["(x^3 - 1)/10000"], "start": [3]},
     "valley": {"F": ["10(y - x^2)", "1 - x"], "start": [-1.2, 1]},
     "line": {"F": ["2(x - 1)"], "start": [3]},
 }
@@ -23,6 +27,13 @@ STARVED = {"subsolver": "ea", "sub_evaluations": 1, "local_points": 0}
 CASES = [
     ("A hump covered another solution", "p3", "hea", {}, {"rho_h": 0.02}),
     ("The tunnels were too narrow", "himmelblau", "hea", {"rho_t": 0.01}, {}),
+    ("The tunnels were too narrow", "waves", "hea", {"rho_t": 0.001}, {}),
+    ("The tunnels were too wide", "waves", "hea", {"rho_t": 10}, {}),
+    ("The tunnels were too wide", "himmelblau", "hea", {"rho_t": 10}, {}),
+    ("The tolerance stopped it too soon", "waves", "rjn", {"eps_2": 0.01}, {}),
+    ("The tolerance stopped it too soon", "faint", "rjn", {"eps_1": 1e-30}, {"solver": "jn"}),
+    ("The step is too long", "rotation", "typed", {"rule": "popov", "t": 0.9}, {"rule": "popov"}),
+    ("The step is too short", "line", "typed", {"t": 1e-4}, {}),
     (
         "The population collapsed",
         "himmelblau",
@@ -98,6 +109,32 @@ def test_a_dead_end_leads_to_a_start_that_works(solver, title):
     remedied = drive(*found[title].remedied(result))
     assert remedied.solutions[0].x == pytest.approx([1 + 1.01**0.5])
     assert not diagnoses_of(remedied, posed("billups")[1])
+
+
+def test_a_loose_tolerance_is_not_taken_for_a_stationary_point():
+    found = diagnosed("waves", solver="rjn", eps_2=0.01)[1]
+    assert list(found) == ["The tolerance stopped it too soon"]
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@settings(max_examples=10)
+@given(data=st.data())
+def test_every_offered_remedy_improves_its_run(solver, data):
+    problem, keywords = data.draw(any_options.posed(solver))
+    result = vipcore.solve(problem, **keywords)
+    for diagnosis in diagnoses_of(result, vipcore.solve(problem).solutions):
+        remedied = drive(*diagnosis.remedied(result))
+        assert remedied.solutions and merit_of(remedied) > merit_of(result)
+
+
+def test_a_remedy_that_does_not_help_gives_way_to_one_that_does():
+    problem, known = posed("line")
+    result = vipcore.solve(problem, "projection", step=1.5)
+    remedies = [Diagnosis("Long", "", f"{step}", {"step": step}) for step in (2, -1, 0.4, 0.5)]
+    assert not diagnose(result, [lambda *_: remedies[:2]], known)
+    assert not diagnose(result, [lambda *_: remedies], known, should_stop=lambda: True)
+    (offered,) = diagnose(result, [lambda *_: remedies], known)
+    assert offered.remedy == "0.4" and offered.gain.startswith("That finds 1 solution in")
 
 
 def test_a_stall_with_no_known_solution_leads_to_a_proof():

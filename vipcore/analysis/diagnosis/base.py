@@ -24,6 +24,7 @@ class Diagnosis:
         remedy: The change in a few words, to follow "Try".
         keywords: The keywords of `solve` that make the change, over the run's own.
         start: Another start, if that is the change.
+        gain: What the change achieved when it was tried, as a sentence.
     """
 
     title: str
@@ -31,6 +32,7 @@ class Diagnosis:
     remedy: str
     keywords: Mapping[str, Any] = field(default_factory=dict)
     start: tuple[float, ...] | None = None
+    gain: str = ""
 
     def remedied(self, result: Result) -> tuple[Problem, Settings]:
         """The run to try. Another solver takes over the seed alone."""
@@ -43,7 +45,8 @@ class Diagnosis:
         return problem, choose(problem, kept | dict(self.keywords))
 
 
-Rule = Callable[[Result, Sequence[Solution]], Diagnosis | None]
+# Several diagnoses from one rule are remedies for one fault, in the order in which to try them.
+Rule = Callable[[Result, Sequence[Solution]], Diagnosis | Sequence[Diagnosis] | None]
 
 
 def missed(result: Result, known: Sequence[Solution]) -> list[Solution]:

@@ -1,12 +1,15 @@
 """Why a Newton-type method stalled or crawled."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
 
 from vipcore.analysis.diagnosis.base import Diagnosis, round_down
+from vipcore.analysis.progress import tolerances
 from vipcore.arrays import row_norm
+from vipcore.driver import drive
 from vipcore.result import Result
 from vipcore.solvers.base import Stop
 from vipcore.solvers.rjn import RestrictedJosephyNewton, RJNStep
@@ -14,48 +17,71 @@ from vipcore.verification.verify import Solution
 from vipcore.wording import count, number, point
 
 _FEWEST = 3  # steps that make a pattern
-_APPROACH = 0.1  # a new start keeps this share of the way from a solution to the stall
+# A new start keeps this share of the way from a solution to the stall, with this many figures.
+_APPROACHES = (0.1, 3), (0.01, 4)
+_TIGHTER = 1e6
 
 
-def stationary_point(result: Result, known: Sequence[Solution]) -> Diagnosis | None:
-    """The run ended where no short step helps, at a point that is no solution."""
-    if result.solutions or result.outcome.stop is not Stop.STATIONARY:
-        return None
-    last, title = result.steps[-1], "It stopped at a stationary point"
-    problem, x = result.problem, last.x[None]
+def stationary_point(result: Result, known: Sequence[Solution]) -> list[Diagnosis]:
+    """The run ended where no short step helps, or where a loose tolerance made it seem so."""
+    if result.solutions or result.outcome.stop not in (Stop.STATIONARY, Stop.CONVERGED):
+        return []
+    solver, problem, end = result.solver, result.problem, result.steps[-1].x
+    options, values = solver.own_options(), solver.option_values()
+    loose = {n: options[n].default for n in tolerances(solver) if values[n] > options[n].default}
+    tighter = {n: round_down(values[n] / _TIGHTER) for n in tolerances(solver) if values[n]}
+    for change in filter(None, [loose, tighter]):
+        further = drive(problem, replace(result.settings, solver=solver.with_values(change)))
+        if further.solutions:
+            apart = number(float(row_norm(further.solutions[0].x - end)), 2)
+            old, new = (
+                " and ".join(f"{name} = {number(each[name])}" for name in change)
+                for each in (values, change)
+            )
+            evidence = f"With {old} it stopped at {point(end, 4)}, {apart} short of a solution."
+            return [Diagnosis("The tolerance stopped it too soon", evidence, new, change)]
+        if change is loose:  # the stall is where the run ends with the usual tolerances
+            result = further
+    if result.outcome.stop is not Stop.STATIONARY:
+        return []
+    x = result.steps[-1].x[None]
     residual = float(row_norm(problem.set.natural_map(x, problem.evaluate(x)))[0])
     evidence = (
-        f"No short step from {point(last.x, 3)} helps, yet the natural residual there is "
+        f"No short step from {point(x[0], 3)} helps, yet the natural residual there is "
         f"{number(residual)}, not 0. A local method cannot leave such a point."
     )
-    return _with_new_start(title, evidence, result, known)
+    remedies = _ways_out("It stopped at a stationary point", evidence, result, known)
+    return [replace(each, keywords=each.keywords or loose) for each in remedies]
 
 
-def no_next_step(result: Result, known: Sequence[Solution]) -> Diagnosis | None:
+def no_next_step(result: Result, known: Sequence[Solution]) -> list[Diagnosis]:
     """The classical method met a linearised problem that it could not solve."""
     if result.outcome.stop is not Stop.NO_STEP:
-        return None
+        return []
     evidence = (
         f"At {point(result.steps[-1].x, 3)}, after {count(len(result.steps) - 1, 'step')}, no "
         "solution of it was found on all of S."
     )
-    return _with_new_start("The linearised problem gave no step", evidence, result, known)
+    return _ways_out("The linearised problem gave no step", evidence, result, known)
 
 
-def _with_new_start(
+def _ways_out(
     title: str, evidence: str, result: Result, known: Sequence[Solution]
-) -> Diagnosis:
-    """The remedy for a dead end: a start near a known solution, or a search if there is none."""
-    if not known:
-        return Diagnosis(title, evidence, "a search of all of S", {"solver": "interval"})
-    end, widths = result.steps[-1].x, result.problem.widths
-    points = np.array([solution.x for solution in known])
-    goal = points[row_norm((points - end) / widths).argmin()]
-    near = goal + _APPROACH * np.clip(end - goal, -widths, widths)
-    digits = 3 if (np.abs(near) < 10 * widths).all() else 15
-    start = tuple(float(f"{x:.{digits}g}") for x in near)
-    evidence += f" The nearest known solution is {point(goal, 3)}."
-    return Diagnosis(title, evidence, f"the start {point(start, 3, 3)}", start=start)
+) -> list[Diagnosis]:
+    """The remedies for a dead end: starts ever nearer a known solution, and then a search."""
+    remedies, end, widths = [], result.steps[-1].x, result.problem.widths
+    if known:
+        points = np.array([solution.x for solution in known])
+        goal = points[row_norm((points - end) / widths).argmin()]
+        evidence += f" The nearest known solution is {point(goal, 3)}."
+        for share, digits in _APPROACHES:
+            near = goal + share * np.clip(end - goal, -widths, widths)
+            kept = digits if (np.abs(near) < 10 * widths).all() else 15
+            start = tuple(float(f"{x:.{kept}g}") for x in near)
+            remedies.append(
+                Diagnosis(title, evidence, f"the start {point(start, digits, 3)}", start=start)
+            )
+    return [*remedies, Diagnosis(title, evidence, "a search of all of S", {"solver": "auto"})]
 
 
 def radius_at_ceiling(result: Result, known: Sequence[Solution]) -> Diagnosis | None:

@@ -18,6 +18,7 @@ from vipcore.wording import count, number, point
 _SAME_PLACE = 0.03
 _COLLAPSED = 0.03
 _ROOMY = 0.1
+_SPECK, _WIDE = 0.01, 0.5
 _FEWEST_RETURNS = 4
 
 
@@ -62,29 +63,42 @@ def collapse(result: Result, known: Sequence[Solution]) -> Diagnosis | None:
     )
 
 
-def narrow_tunnels(result: Result, known: Sequence[Solution]) -> Diagnosis | None:
-    """The members kept coming back to earlier tunnels, and solutions were missed."""
-    placed, widths = _steps(result)[-1].modifications, result.problem.widths
-    if len(placed) <= _FEWEST_RETURNS or _has_collapsed(_spreads(result)):
-        return None
-    centres = np.array([each.centre for each in placed]) / widths
-    near = cdist(centres, centres, "chebyshev") < _SAME_PLACE
-    unsuccessful = np.array([s.kind != "solution" for s in _steps(result) if s.kind])
-    returns = int((np.tril(near, -1).any(axis=1)[: len(unsuccessful)] & unsuccessful).sum())
+def tunnel_radius(result: Result, known: Sequence[Solution]) -> list[Diagnosis]:
+    """Solutions were missed, with tunnels that are specks in the window or half as wide."""
+    steps, widths = _steps(result), result.problem.widths
+    placed = [each for each in steps[-1].modifications if each.rho_t]
+    if not placed or not _falls_short(result, known):
+        return []
     radius = float(np.median([each.rho_t for each in placed]))
-    wider = round_down(_ROOMY * widths.max())
-    if returns < max(_FEWEST_RETURNS, unsuccessful.sum() / 2) or 2 * radius > wider:
-        return None
-    if not _falls_short(result, known):
-        return None
-    return Diagnosis(
-        "The tunnels were too narrow",
-        f"The population came back: {returns} of {len(placed)} tunnels were placed within "
-        f"{_SAME_PLACE:.0%} of the window of an earlier one. A radius of {number(radius)} does "
-        "not fill the basin.",
-        f"a tunnel radius of {number(wider)}",
-        {"rho_t": wider, "tunnels": "fixed"},
-    )
+    share = radius / widths.max()
+    centres = np.array([each.centre for each in steps[-1].modifications]) / widths
+    near = cdist(centres, centres, "chebyshev") < _SAME_PLACE
+    unsuccessful = np.array([step.kind != "solution" for step in steps if step.kind])
+    returns = int((np.tril(near, -1).any(axis=1)[: len(unsuccessful)] & unsuccessful).sum())
+    keeps_returning = returns >= max(_FEWEST_RETURNS, unsuccessful.sum() / 2)
+    keeps_returning &= not _has_collapsed(_spreads(result))
+    evidence = f"A radius of {number(radius)} is {number(100 * share, 2)}% of the window"
+    if share >= _WIDE:
+        title = "The tunnels were too wide"
+        evidence = (
+            f"A radius of {number(radius)} is {number(share, 2)} times the window's width, so each "
+            "tunnel lifts the missed solutions' basins along with the one that it is meant to fill."
+        )
+    elif share < _SPECK or (keeps_returning and share <= _ROOMY / 2):
+        title = "The tunnels were too narrow"
+        evidence += ", which fills no basin." + bool(returns) * (
+            f" The population came back: {returns} of {len(placed)} tunnels were placed within "
+            f"{_SAME_PLACE:.0%} of the window of an earlier one."
+        )
+    else:
+        return []
+    radii = dict.fromkeys(round_down(each * _ROOMY * widths.max()) for each in (1, 0.5, 2))
+    return [
+        Diagnosis(
+            title, evidence, f"a tunnel radius of {number(r)}", {"rho_t": r, "tunnels": "fixed"}
+        )
+        for r in radii
+    ] + [Diagnosis(title, evidence, "tunnels fitted to their basins", {"tunnels": "adaptive"})]
 
 
 def _steps(result: Result) -> list[HEAStep]:

@@ -7,16 +7,18 @@ from typing import cast
 import numpy as np
 
 from vipcore.analysis.diagnosis.base import Diagnosis, round_down
+from vipcore.analysis.step_size import Linearised, NoLinearisation
 from vipcore.arrays import row_dot, row_norm
 from vipcore.result import Result
 from vipcore.solvers.base import Stop
 from vipcore.solvers.projection import Projection, ProjectionStep
 from vipcore.verification.verify import Solution
-from vipcore.wording import number
+from vipcore.wording import number, point
 
 _RECENT = 100  # steps
 _SIDEWAYS = 0.3  # a smaller cosine between a move and the change in F means that F turns
 _CREEPING = 0.02  # τL
+_MOST_LINEARISED = 50  # variables
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,31 @@ def short_step(result: Result, known: Sequence[Solution]) -> Diagnosis | None:
         f"τ = {number(longer)}",
         {"step": longer},
     )
+
+
+def unstable_step(result: Result, known: Sequence[Solution]) -> list[Diagnosis]:
+    """The eigenvalues of the linearised step show that another step size is far better."""
+    if result.solutions or not known or result.problem.n > _MOST_LINEARISED:
+        return []
+    try:
+        found = Linearised(result, known)
+    except NoLinearisation:
+        return []
+    if not (found.curve and found.curve.best and found.step and found.option):
+        return []
+    best, limit, name = found.curve.best, found.curve.limit, found.option
+    if found.step < best / 5:
+        title, verdict = "The step is too short", f"and {number(best)} would be best"
+    elif limit and found.step > 0.9 * limit:
+        title, verdict = "The step is too long", f"and the limit of stability is {number(limit)}"
+    else:
+        return []
+    evidence = (
+        f"Near the solution {point(found.solution.x, 3)}, {name} = {number(found.step)} multiplies "
+        f"the error by {number(found.rate, 5)} a step, {verdict}."
+    )
+    steps = (float(f"{share * best:.2g}") for share in (0.95, 0.5, 0.2))
+    return [Diagnosis(title, evidence, f"{name} = {number(t)}", {name: t}) for t in steps]
 
 
 def _secants(result: Result) -> _Secants | None:
