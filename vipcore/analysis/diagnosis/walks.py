@@ -11,14 +11,15 @@ from vipcore.verification.verify import Solution
 from vipcore.wording import count, number
 
 
-def wrong_temperature(result: Result, known: Sequence[Solution]) -> Diagnosis | None:
+def wrong_temperature(result: Result, known: Sequence[Solution]) -> list[Diagnosis]:
     """Hardly an uphill move was accepted, or most still were at the lowest temperature."""
     solver, usual = cast(Annealing, result.solver), Annealing()
     levels = _moves(result, known)
     uphill = [trial for level in levels for trial in level.trials if trial.is_uphill]
     taken = sum(trial.accepted for trial in uphill)
     if taken < 0.05 * len(uphill) and solver.temperature < usual.temperature:
-        return Diagnosis(
+        return _remedies(
+            result,
             "The search was too cold",
             f"Only {taken} of {len(uphill):,} uphill moves were accepted, so each round stayed "
             "in the basin where it began.",
@@ -29,8 +30,9 @@ def wrong_temperature(result: Result, known: Sequence[Solution]) -> Diagnosis | 
     last = [t for each in levels if each.temperature == lowest for t in each.trials if t.is_uphill]
     taken = sum(trial.accepted for trial in last)
     if taken <= 0.7 * len(last) or lowest < usual.temperature / 2:
-        return None
-    return Diagnosis(
+        return []
+    return _remedies(
+        result,
         "The search never cooled",
         f"At the lowest temperature, {number(lowest)}, it still accepted {taken} of "
         f"{len(last):,} uphill moves, so it wandered and settled in no basin.",
@@ -39,13 +41,14 @@ def wrong_temperature(result: Result, known: Sequence[Solution]) -> Diagnosis | 
     )
 
 
-def boxed_in(result: Result, known: Sequence[Solution]) -> Diagnosis | None:
+def boxed_in(result: Result, known: Sequence[Solution]) -> list[Diagnosis]:
     """The tabu boxes left the point no move."""
     choices, usual = _moves(result, known), Tabu().region
     stuck = sum(not choice.allowed and len(choice.forbidden) > 0 for choice in choices)
     if stuck <= len(choices) / 3 or cast(Tabu, result.solver).region <= usual:
-        return None
-    return Diagnosis(
+        return []
+    return _remedies(
+        result,
         "The tabu boxes left no move",
         f"In {stuck} of {len(choices):,} steps every move ended in a tabu box, so the point "
         "could not leave the place where its round began.",
@@ -67,6 +70,17 @@ def gave_up(result: Result, known: Sequence[Solution]) -> Diagnosis | None:
         f"{more} failures allowed" + ", and exact tunnels" * (solver.tunnels != "exact"),
         {"max_ineffective": more, "tunnels": "exact"},
     )
+
+
+def _remedies(
+    result: Result, title: str, evidence: str, remedy: str, keywords: dict[str, Any]
+) -> list[Diagnosis]:
+    """The change alone, and then with the patience that it may need to show."""
+    usual = type(cast(Walk, result.solver))().max_ineffective
+    patient = f"{remedy}, and {usual} failures allowed", keywords | {"max_ineffective": usual}
+    is_hasty = cast(Walk, result.solver).max_ineffective < usual
+    changes = [(remedy, keywords), *[patient] * is_hasty]
+    return [Diagnosis(title, evidence, *change) for change in changes]
 
 
 def _moves(result: Result, known: Sequence[Solution]) -> list[Any]:
