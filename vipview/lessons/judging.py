@@ -61,7 +61,7 @@ def targets(exercise: Exercise, staged: list[Staged]) -> tuple[Array, Array]:
             np.array([[each.x, each.x]])
             if each.continuum is None
             else continuum_segments(each.continuum, problem.widths)
-            for each in (shown.survey or shown.result).solutions
+            for each in shown.search().solutions
         ]
     else:
         points = _numbers(exercise.measurement.taken(staged), problem.n).reshape(-1, problem.n)

@@ -8,7 +8,7 @@ import numpy as np
 
 from vipcore.errors import InputError
 from vipcore.files import example_spec, spec_as_table, spec_from_table
-from vipcore.merits import MERITS
+from vipcore.merits import MERIT_OPTIONS, MERITS
 from vipcore.merits.tunneling import Modification
 from vipcore.solvers import solver_class
 from vipcore.spec import Spec, read_number, read_numbers
@@ -58,7 +58,9 @@ class Scenario:
     options: Mapping[str, Any] = field(default_factory=dict)  # of a still's merit function
     axes: tuple[int, ...] = ()  # the numbers of the variables that span a slice, from 1
     through: tuple[float, ...] = ()  # a point of that slice
-    tried: tuple[float, ...] = ()  # a student's answer, which no file gives
+    # No file gives these.
+    tried: tuple[float, ...] = ()  # a student's answer
+    has_charts: bool = True  # they show the whole run, and so how it ends
 
     def seen(self) -> View:
         """Marks and heights exist on a landscape alone, so they keep a picture from its model."""
@@ -97,7 +99,11 @@ def read_scenario(table: dict[str, Any]) -> Scenario:
     if scenario.modifications and not scenario.merit:
         raise InputError("Humps and tunnels need a 'merit' to stand on.")
     one_of(scenario.view, MODE_LABELS, "view")
-    one_of(scenario.merit or PLAIN_MERIT, MERITS, "merit function")
+    merit = MERITS[one_of(scenario.merit or PLAIN_MERIT, MERITS, "merit function")]
+    for name in scenario.options:
+        one_of(
+            name, MERIT_OPTIONS.keys() | merit().with_values(scenario.options).declared(), "option"
+        )
     return scenario
 
 

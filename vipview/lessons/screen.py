@@ -97,12 +97,14 @@ def screen_of(step: Step, visit: Visit, staged: Stager) -> Screen:
             complaint = error.cause
     is_answered = visit.is_shown or bool(verdict and verdict.is_right)
     pictures = (verdict and verdict.pictures) or pictures_of(step, visit, is_answered)
+    if step.question and not (is_answered or verdict):
+        pictures = tuple(replace(each, has_charts=False) for each in pictures)
     is_tried = can_try_a_point(step) and bool(visit.point)
     shown = staged([replace(pictures[0], point=visit.point)] if is_tried else pictures)
     blanks = {name: number(value, 6) for name, value in visit.numbers.items()}
     answer = step.answer or "The answer is {{answer}}." * visit.is_shown
     if exercise and is_answered:
-        blanks["answer"] = _right_answer(step, visit, staged)
+        blanks["answer"] = _signed(_right_answer(step, visit, staged))
     # The verdict on the lesson's own point would answer the question that stands beside it.
     may_remark = can_try_a_point(step) and (is_tried or is_answered or not step.question)
     hints = [verdict.why, exercise.hint] if exercise and verdict and not is_answered else []
@@ -113,10 +115,10 @@ def screen_of(step: Step, visit: Visit, staged: Stager) -> Screen:
         _filled(answer, blanks) if is_answered else "",
         tuple(_filled(choice.says, blanks) for choice in exercise.choices) if exercise else (),
         {slider.name: slider.own for slider in step.sliders} | dict(visit.sliders),
-        verdict,
+        verdict and replace(verdict, reason=_signed(verdict.reason)),
         _filled(" ".join(hints).strip(), blanks),
         complaint,
-        shown[0].probe.sentence if may_remark and shown[0].probe else "",
+        _signed(shown[0].probe.sentence) if may_remark and shown[0].probe else "",
     )
 
 
@@ -173,4 +175,11 @@ def _right_answer(step: Step, visit: Visit, staged: Stager) -> str:
 
 
 def _filled(text: str, blanks: Mapping[str, str]) -> str:
-    return _BLANK.sub(lambda found: blanks.get(found[1], found[0]), text)
+    """Also keeps the numbers of a point on one line."""
+    text = _BLANK.sub(lambda found: blanks.get(found[1], found[0]), text)
+    return re.sub(r"(?<=\d,) (?=[−\d][\d./, −]{0,200}\))", "\u00a0", text)
+
+
+def _signed(text: str) -> str:
+    """With minus signs, since a line may break after a hyphen."""
+    return re.sub(r"(?<!\w)-", "−", text)

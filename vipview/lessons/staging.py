@@ -22,7 +22,7 @@ from vipcore.spec import Spec
 from vipcore.wording import count
 from vipview.lessons.entries import one_of, within
 from vipview.lessons.scenario import PLAIN_MERIT, Scenario
-from vipview.scene import Landscape, Layer, Scene
+from vipview.scene import FOREVER, Landscape, Layer, Scene
 from vipview.scenes import landscapes, scene_inside, scene_of
 from vipview.scenes.common import layers
 from vipview.scenes.known import with_known
@@ -35,7 +35,12 @@ class Staged:
 
     scenario: Scenario
     result: Result  # of a still picture: the search for its solutions
-    survey: Result | None = None  # the solutions that a run is read against
+    search: Callable[[], Result]  # for all the solutions, whichever a run finds
+
+    @cached_property
+    def survey(self) -> Result | None:
+        """The solutions that a run is read against, if it shows them."""
+        return self.search() if self.scenario.run and "solutions" in self.scenario.layers else None
 
     @property
     def problem(self) -> Problem:
@@ -70,12 +75,13 @@ class Staged:
         if tried := self.scenario.tried:
             mark = Layer("your answer", "points", "trial", np.array([tried]), tag="yours")
             scene = replace(scene, layers=[*scene.layers, mark])
-        return replace(scene, title=self.scenario.title or scene.title)
+        charts = scene.charts if self.scenario.has_charts else []
+        return replace(scene, title=self.scenario.title or scene.title, charts=charts)
 
-    def first_frame(self) -> int | None:
-        """The frame at which the picture opens, or None for its last."""
+    def first_frame(self) -> int:
+        """The frame at which the picture opens. One beyond the run means its last."""
         if not self.scenario.event:
-            return None if self.scenario.frame < 0 else self.scenario.frame
+            return FOREVER if self.scenario.frame < 0 else self.scenario.frame
         events = [frame.event for frame in self._run_scene().frames]
         name = one_of(self.scenario.event, sorted(set(events) - {""}), "event")
         return max(events.index(name) - 1, 0)
@@ -207,11 +213,10 @@ def stage(
         return solve(problem, choose(problem, {"solver": DEFAULT_SOLVER}))
 
     if scenario.run:
-        result = solve(problem, draft.settings(problem))
-        return Staged(scenario, result, survey() if "solutions" in scenario.layers else None)
+        return Staged(scenario, solve(problem, draft.settings(problem)), survey)
     if scenario.merit:
         make_merit(scenario.merit, problem, **scenario.options)
-    return Staged(scenario, survey())
+    return Staged(scenario, survey(), survey)
 
 
 def point_in(problem: Problem, x: Sequence[float] | Array) -> Array:

@@ -9,7 +9,7 @@ from vipcore.errors import InputError
 from vipview.lessons.entries import within
 from vipview.lessons.files import Lesson
 from vipview.lessons.judging import Stager
-from vipview.lessons.screen import Visit, pictures_of, screen_of, stager
+from vipview.lessons.screen import Visit, screen_of, stager
 from vipview.lessons.staging import remembering
 from vipview.lessons.steps import Step
 from vipview.stage import render
@@ -45,7 +45,7 @@ def _faults(step: Step, staged: Stager) -> Iterator[str | None]:
         for each in answered.pictures if turn == 0 else ():
             render(each.scene(), replace(each.scenario.seen(), resolution=9))
             each.first_frame()
-        yield from (check.fault(staged(pictures_of(step, visit, True))) for check in step.checks)
+        yield from (check.fault(answered.pictures) for check in step.checks)
         if step.exercise and (fault := _unfit(step, visit, staged)):
             drawn = ", ".join(f"{name} = {value:g}" for name, value in numbers.items())
             yield f"With {drawn}: {fault}" if drawn else fault

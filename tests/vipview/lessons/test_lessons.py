@@ -45,8 +45,10 @@ def test_the_course_is_whole():
     assert not FAULTS
     assert len(LESSONS) >= 8
     for lesson in LESSONS.values():
-        assert 4 <= len(lesson.steps) <= 6
-        assert all(step.question and step.checks for step in lesson.steps)
+        *taught, first, second = lesson.steps
+        assert 4 <= len(taught) <= 6
+        assert all(step.question and step.checks for step in taught)
+        assert first.exercise and second.exercise
 
 
 @pytest.mark.parametrize("name", LESSONS)
@@ -62,7 +64,9 @@ def test_every_figure_is_checked_or_is_an_input(name):
     for step in LESSONS[name].steps:
         prose = " ".join([step.text, step.question, step.answer])
         checked = figures(" ".join(check.says for check in step.checks))
-        assert figures(prose) <= {0, 1, 2} | checked | figures(repr(step.answered)), step.title
+        assert figures(prose) <= {0, 1, 2} | checked | figures(
+            repr([step.answered, step.exercise])
+        ), step.title
 
 
 @pytest.mark.parametrize("name", LESSONS)
