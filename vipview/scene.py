@@ -143,4 +143,5 @@ class Scene:
     caption: str = ""
     loop: Loop | None = None
     solutions: Sequence[Solution] = ()  # those that a drawing can show at rest
+    known: Sequence[Solution] = ()  # by other means; a slice passes through these too
     drawing: Drawing | None = None  # the method's own, on which the scene opens

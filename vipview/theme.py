@@ -53,6 +53,9 @@ STYLES: dict[str, Style] = {
     "set": Style(*_SLATE, "circle-open", 20, 3, fill=0.08),
     "field": Style("#566179", "#9fb0c4", width=1),
     "curve": Style("#4a6fa8", "#7fa6d9", width=3, fill=0.14),
+    "shadow": Style("#c9a36a", "#b08d5a", "square", 8, 0, fill=0.2),
+    "force": Style(*_INK, "triangle-up", 11, 2.6),
+    "normal": Style(*_ORANGE, "triangle-up", 11, 5),
     "linked": Style(*_INK, "square-open", 14, 3, fill=0.25),
     # What an option's slider shows: the run before the change, and a length while it is held.
     "ghost": Style(*_GHOST, "circle-open", 9, 2, "dot", fill=0),
@@ -125,6 +128,12 @@ STYLES: dict[str, Style] = {
     "control": Style(*_INK, "cross", 10, 1.5),
     "incumbent": Style(*_GREEN, "diamond", 16, 2, "dash"),
     "bound": Style(*_PINK, "triangle-up", 9, 2),
+    # Bars.
+    "track": Style(*_GHOST, width=0, fill=0.16),
+    "bar": Style(*_BLUE, width=0, fill=0.5),
+    "spread": Style(*_ORANGE, width=0, fill=0.3),
+    "arrived": Style(*_GREEN, width=0, fill=0.7),
+    "unsettled": Style(*_RED, "diamond", width=0, fill=0.7),
     # Geometry.
     "cone": Style(*_ORANGE, "triangle-up", 11, 1.5, fill=0.35),
     "stream": Style("#35507a", "#b5c9e6", "circle", 5, 1.1),

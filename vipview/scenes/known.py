@@ -45,7 +45,7 @@ def with_known(
         elif solution.continuum is not None and not _has_continuum(result):
             unsought.add(solution, frame)  # the run has a point of it, and not the whole line
     marks = layers(*waiting.marks(), *unsought.marks(), *missed.marks())
-    return replace(scene, layers=[*marks, *scene.layers])
+    return replace(scene, layers=[*marks, *scene.layers], known=survey.solutions)
 
 
 def _has_continuum(result: Result) -> bool:

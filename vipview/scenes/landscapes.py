@@ -42,6 +42,7 @@ def blank_scene(problem: Problem, known: Sequence[Solution], merit: Merit | None
         landscape=merit_landscape(merit) if merit else None,
         focus=known[0].x if known else problem.start,
         bounds=(low - margin, high + margin),
+        known=known,
     )
 
 

@@ -4,22 +4,27 @@ from typing import Any
 
 import numpy as np
 
-from vipcore import wording
-from vipcore.arrays import Array, row_dot
+from vipcore.arrays import row_dot
 from vipcore.merits.tunneling import Modification
 from vipcore.solvers.loop import Loop
 from vipview.scene import Chart, Frame, Raster, Scene
+from vipview.stage.cutting import cut_of
 from vipview.stage.drawn import drawn_picture
-from vipview.stage.outline import contains, outline_of
+from vipview.stage.naming import choices_of, coordinates, labels_of
+from vipview.stage.outline import contains, outline_of, shadow_of
 from vipview.stage.overlays import field_marks, level_marks
 from vipview.stage.parallel import parallel_picture
-from vipview.stage.picture import Label, Outline, Picture, Terrain
+from vipview.stage.picture import Marks, Picture, Terrain
 from vipview.stage.placing import place_layers
 from vipview.stage.plane import Plane, plane_of, window_of
+from vipview.stage.spanning import solution_points
 from vipview.stage.terrain import terrain_of
-from vipview.stage.view import LANDSCAPES, View, mode_of
+from vipview.stage.view import LANDSCAPES, View, dimension, mode_of
 
 MAX_ASPECT = 6  # a longer and thinner picture than this gives up equal axis scales
+_MOST_STEPS = 120  # of a run whose steps are wide enough in a chart to show θ along them
+_ALONG_STEPS = 500  # points at which θ is evaluated for that
+_OF_POINTS = ("points", "path", "segments", "arrows")
 
 
 def compose(scene: Scene, view: View) -> Picture:
@@ -35,7 +40,7 @@ def compose(scene: Scene, view: View) -> Picture:
     picture.caption = " ".join(filter(None, [scene.caption, picture.caption]))
     picture.frames = [_frame(frame, scene, plane) for frame in scene.frames]
     picture.loop = None if scene.loop is None else _loop(scene.loop)
-    picture.charts = [_chart(chart) for chart in scene.charts]
+    picture.charts = [_chart(chart) for chart in _charts(scene)]
     if scene.tree is not None and any(marks.label == scene.tree.layer for marks in picture.marks):
         parents = np.asarray(scene.tree.parents).astype(np.int32)
         picture.tree = {"layer": scene.tree.layer, "parents": parents}
@@ -53,10 +58,17 @@ def mode_shown(scene: Scene, view: View) -> str:
 def _spatial(scene: Scene, view: View, mode: str, plane: Plane) -> Picture:
     outline = outline_of(scene.problem, plane)
     names, flat = list(scene.problem.variables), plane.dimension < 3
-    titles = [names[axis] if plane.aligned else f"towards {names[axis]}" for axis in plane.axes]
+    titles = [names[axis] * plane.aligned for axis in plane.axes]
     levels = [level_marks(level, plane) for level in scene.levels if flat]
     layers = place_layers(scene, plane, outline)
-    spans = plane.high - plane.low
+    spans, aspect = plane.high - plane.low, MAX_ASPECT if plane.anchors is None else MAX_ASPECT / 2
+    has_marks_off = any(marks.is_projected for marks in layers)
+    if has_marks_off and plane.dimension == 2:
+        points = [x.data.reshape(-1, len(names)) for x in scene.layers if x.shape in _OF_POINTS]
+        layers += shadow_of(scene.problem, plane, outline, np.vstack(points))
+    if plane.anchors is not None and not plane.aligned:
+        dots = plane.to_plane(plane.anchors)[:, None]
+        layers.append(Marks("", "dropped", "points", dots, backdrop=True))
     picture = Picture(
         kind="space" if not flat else "map" if plane.dimension == 2 else "curve",
         mode=mode,
@@ -67,37 +79,44 @@ def _spatial(scene: Scene, view: View, mode: str, plane: Plane) -> Picture:
         high=plane.high.tolist(),
         marks=[*field_marks(scene, plane), *levels, *outline.marks, *layers],
         world=f"{titles} {[bound.tolist() for bound in window_of(scene)]}",
-        equal_scales=plane.dimension > 1 and bool(spans.max() <= MAX_ASPECT * spans.min()),
+        equal_scales=plane.dimension > 1 and bool(spans.max() <= aspect * spans.min()),
         origin=plane.origin.tolist(),
         directions=plane.basis.T.tolist(),
         area=outline.area,
         faces=outline.faces,
-        labels=_corner_labels(plane, outline),
+        labels=labels_of(scene, plane, outline),
+        is_tilted=not plane.aligned,
+        choices=choices_of(scene, plane),
         modifications=[_modification(each, plane) for each in scene.modifications],
     )
     if flat and scene.raster is not None:
         picture.raster, picture.mode = _raster(scene.raster, plane), "flat"
     elif flat and scene.landscape is not None:
         picture.terrain = terrain_of(scene, scene.landscape, plane, outline, view.resolution)
-    remarks = [_plane_remark(plane, names), outline.remark]
+    elif scene.landscape is not None:
+        picture.cut = cut_of(scene, scene.landscape, plane, outline)
+    remarks = [_plane_remark(scene, plane, has_marks_off), outline.remark]
     if plane.dimension > 1 and not picture.equal_scales:
-        remarks.append("The axes have different scales.")
+        remarks.append("The axes have different scales." if plane.aligned else "It is stretched.")
     if picture.terrain is not None and scene.landscape is not None:
         remarks += [scene.landscape.note, _blank_remark(scene, plane, picture.terrain)]
     picture.caption = " ".join(filter(None, remarks))
     return picture
 
 
-def _point(x: Array, spans: Array) -> str:
-    return wording.point(np.where(np.abs(x) < 1e-6 * spans, 0, x), digits=3)
-
-
-def _plane_remark(plane: Plane, names: list[str]) -> str:
+def _plane_remark(scene: Scene, plane: Plane, has_marks_off: bool) -> str:
+    names = scene.problem.variables
+    off = " Dashed marks lie off it." * has_marks_off
+    if plane.anchors is not None and not plane.aligned:
+        solutions = solution_points(scene)
+        on = sum((solutions == x).all(axis=1).any() for x in plane.anchors)
+        through = ("the run", "a solution and the run", "two solutions", "three solutions")[on]
+        return f"A plane through {through}, in {len(names)} variables.{off}"
     if plane.is_slice:
         along = " and ".join(names[axis] for axis in plane.axes)
         within = "" if plane.aligned else ", within the equalities,"
-        through = _point(plane.through, plane.spans)
-        return f"A slice along {along}{within} through {through}. Marks off it are faded."
+        through = coordinates(plane.through, plane.spans)
+        return f"A slice along {along}{within} through {through}.{off}"
     if plane.dimension == len(names):
         return ""
     shape = ("line", "plane", "space")[plane.dimension - 1]
@@ -111,18 +130,21 @@ def _blank_remark(scene: Scene, plane: Plane, terrain: Terrain) -> str:
     return "The landscape is blank where it is undefined or infinite." if blank.any() else ""
 
 
-def _corner_labels(plane: Plane, outline: Outline) -> list[Label]:
-    """On a tilted plane the axes say little, so the corners of S give their coordinates."""
-    if plane.aligned or outline.area is None or len(plane.origin) > 4 or len(outline.area) > 9:
-        return []
-    span = plane.high - plane.low
-    corners = outline.area[((outline.area > plane.low) & (outline.area < plane.high)).all(axis=1)]
-    distinct = {_point(plane.from_plane(at), 10 * plane.spans): at for at in corners}
-    middle = (plane.low + plane.high) / 2
-    return [
-        Label(at.tolist(), text, np.sign(np.round((at - middle) / span, 1)).tolist())
-        for text, at in distinct.items()
-    ]
+def _charts(scene: Scene) -> list[Chart]:
+    """Beyond two dimensions no picture has θ under a local method's path, so a chart has it."""
+    points = np.array([frame.x for frame in scene.frames if frame.x is not None])
+    is_local = any(layer.style == "current" for layer in scene.layers)
+    if not (is_local and scene.landscape and 1 < len(points) == len(scene.frames) <= _MOST_STEPS):
+        return scene.charts
+    if dimension(scene.problem) <= 2:
+        return scene.charts
+    between = int(np.clip(_ALONG_STEPS // len(points), 3, 24))
+    shares = np.linspace(0, 1, between, endpoint=False)[:, None]
+    with np.errstate(all="ignore"):
+        along = points[:-1, None] + shares * np.diff(points, axis=0)[:, None]
+        values = scene.landscape.function(np.vstack([*along, points[-1]]))
+    chart = Chart("$θ$ along each step", {"θ": np.maximum(values, 0)}, log=True, better="lower")
+    return [chart, *(each for each in scene.charts if list(each.series) != ["θ"])]
 
 
 def _modification(modification: Modification, plane: Plane) -> dict[str, Any]:

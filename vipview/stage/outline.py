@@ -12,6 +12,7 @@ from vipview.stage.plane import Plane
 from vipview.stage.view import free_directions
 
 _FAR = 20  # an unbounded polygon is cut off at this many times the picture's width
+_SHADOW_SIDES = 24
 _MISSED = "S does not meet this picture."
 _TOUCHED = "This slice only touches S: choose other variables or another point."
 
@@ -28,6 +29,36 @@ def outline_of(problem: Problem, plane: Plane) -> Outline:
     if plane.dimension == 1:
         return _interval(problem, plane, curved)
     return _curved_region(problem, plane) if curved else _polygon(problem, plane)
+
+
+def shadow_of(problem: Problem, plane: Plane, outline: Outline, points: Array) -> list[Marks]:
+    """Where S lies behind a slice or before it, so that no point of S seems to have left it.
+
+    Args:
+        problem: The problem, whose S has directions that the plane lacks.
+        plane: The slice.
+        outline: Its section of S.
+        points: (m, n), the marks' points.
+    """
+    if outline.area is None or not np.isfinite(outline.area).any():
+        return []
+    region, corners = problem.set, outline.area[np.isfinite(outline.area).all(axis=1)]
+    with np.errstate(all="ignore"):
+        off = points[(plane.remoteness(points) > 1e-3) & region.contains(points, 1e-9)]
+    if not len(off):
+        return []
+    if region.kind in ("box", "polyhedron"):  # of a curved S, the part that the marks span
+        angles = np.linspace(0, 2 * np.pi, _SHADOW_SIDES, endpoint=False)
+        directions = np.column_stack([np.cos(angles), np.sin(angles)]) @ plane.basis.T
+        near = region.restricted(plane.through - 5 * plane.spans, plane.through + 5 * plane.spans)
+        off = np.vstack([off, near.maximise(directions)])
+    corners = np.vstack([corners, plane.to_plane(off[np.isfinite(off).all(axis=1)])])
+    try:
+        ring = closed(corners[ConvexHull(corners / (plane.high - plane.low)).vertices])
+    except QhullError:
+        return []
+    rings = joined([ring, outline.area], 2)[None]
+    return [Marks("S, off this plane", "shadow", "polygons", rings, backdrop=True)]
 
 
 def contains(problem: Problem, plane: Plane, coordinates: Array) -> Array:

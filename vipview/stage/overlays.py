@@ -23,20 +23,26 @@ def field_marks(scene: Scene, plane: Plane) -> list[Marks]:
     centres = replace(plane, low=plane.low + cell / 2, high=plane.high - cell / 2).lattice(count)
     inside = contains(scene.problem, plane, centres)
     centres = centres[inside] if inside.any() else centres
-    function = scene.vector_field or scene.problem.evaluate
-    with np.errstate(all="ignore"):
-        vectors = -function(plane.from_plane(centres)) @ plane.basis / cell
-        sizes = np.abs(vectors).max(axis=1)
-    usable = np.isfinite(sizes) & (sizes > 0)
-    if not usable.any():
+    halves = field_vectors(scene, plane, centres, cell) / 2
+    arrows = np.stack([centres - halves, centres + halves], axis=1)[halves.any(axis=1)]
+    if not len(arrows):
         return []
-    centres, sizes = centres[usable], sizes[usable]
-    directions = vectors[usable] / sizes[:, None]
-    lengths = 0.35 + 0.35 * np.sqrt(np.minimum(sizes / np.quantile(sizes, 0.8), 1))
-    halves = directions * (lengths / row_norm(directions) / 2)[:, None] * cell
-    arrows = np.stack([centres - halves, centres + halves], axis=1)
     hidden = scene.raster is not None
     return [Marks("field −F", "field", "arrows", arrows, hidden=hidden, backdrop=True)]
+
+
+def field_vectors(scene: Scene, plane: Plane, places: Array, cell: Array) -> Array:
+    """An arrow along −F that fits in a cell, for each place; 0 where F is 0 or undefined."""
+    function, arrows = scene.vector_field or scene.problem.evaluate, np.zeros(places.shape)
+    with np.errstate(all="ignore"):
+        vectors = -function(plane.from_plane(places)) @ plane.basis / cell
+        sizes = np.abs(vectors).max(axis=1)
+    if (usable := np.isfinite(sizes) & (sizes > 0)).any():
+        sizes = sizes[usable]
+        directions = vectors[usable] / sizes[:, None]
+        lengths = 0.35 + 0.35 * np.sqrt(np.minimum(sizes / np.quantile(sizes, 0.8), 1))
+        arrows[usable] = directions * (lengths / row_norm(directions))[:, None] * cell
+    return arrows
 
 
 def level_marks(level: Level, plane: Plane) -> Marks:

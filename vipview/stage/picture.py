@@ -51,6 +51,7 @@ class Marks:
     dotted: bool = False  # a symbol at each corner of a line
     round: bool = False  # balls, which the legend shows as a ring
     tag: str = ""
+    is_projected: bool = False  # onto a slice, so that a faded mark is not where it is drawn
 
     def showing(self, frame: int) -> Array:
         """The indices of the marks on a frame."""
@@ -79,6 +80,17 @@ class Terrain:
     scale: Scale
     ramp: Ramp
     masked: bool
+
+
+@dataclass
+class Cut:
+    """What a plane can cut from a space. In its grids the first coordinate runs fastest."""
+
+    terrain: Terrain  # with values of three dimensions
+    field: Array  # (k, k, k, 3), arrows along -F on a lattice
+    centre: list[float]  # a point inside S
+    through: list[float]  # where the plane is at first
+    axis: int  # and which axis it is across
 
 
 @dataclass
@@ -130,6 +142,9 @@ class Picture:
     drawing: Drawing | None = None
     solutions: int = 0  # how many states the drawing has after those of the frames
     rests_on: int | None = None  # the one of them that the last frame shows at first
+    is_tilted: bool = False  # the axes are no variables, so they get no numbers
+    cut: Cut | None = None
+    choices: list[dict[str, Any]] = field(default_factory=list)  # for each solution in the answer
     is_beside: bool = False  # a small landscape beside the drawing of the same run
 
 

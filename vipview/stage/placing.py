@@ -40,6 +40,7 @@ def marks_of(scene: Scene, place: Callable[[Layer], Placed | None]) -> list[Mark
         marks.notes = None if layer.notes is None else list(layer.notes)
         if opacity is not None and (opacity < 0.99).any():
             marks.opacity = opacity.astype(np.float32)
+            marks.is_projected = kind in ("points", "path", "lines", "arrows")
         if layer.ids is not None:
             marks.ids = np.asarray(layer.ids).astype(np.int32)
         if layer.values is not None:

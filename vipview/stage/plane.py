@@ -8,12 +8,14 @@ from vipcore.arrays import Array, row_norm
 from vipcore.problem import Problem
 from vipview.scene import Scene
 from vipview.stage.clipping import box_rows, clip, faces, rectangle
+from vipview.stage.spanning import spanning_points
 from vipview.stage.view import View, dimension, free_directions, mode_of
 
 # These three are shares of the window's width.
 MARGIN = 0.04  # added on each side, so that the boundary of S is clear of the frame
 REACH = 1.5  # the picture widens to hold marks up to this far outside the window
 SLACK = 1e-8  # a slice that only touches a set must not lose it to rounding
+_AROUND = 0.6  # of the triangle that spans a slice: so much of S is shown on each side of it
 # Marks that the picture widens to hold. Rejected points and trust regions may run off it.
 _KEPT_IN_SIGHT = (
     *("start", "current", "path", "accepted", "trial", "projection", "incumbent"),
@@ -33,6 +35,12 @@ class Plane:
     through: Array
     spans: Array  # (n,) the size of the window in each variable
     is_slice: bool  # S has directions that the plane lacks
+    anchors: Array | None = None  # (3, n), if it is the plane through those points
+
+    @property
+    def span(self) -> tuple[tuple[float, ...], ...]:
+        """The origin and then the directions."""
+        return tuple(map(tuple, np.vstack([self.origin, self.basis.T]).tolist()))
 
     @property
     def dimension(self) -> int:
@@ -94,27 +102,42 @@ def plane_of(scene: Scene, view: View | None = None) -> Plane:
 
     Args:
         scene: Its problem gives the directions, and its marks may widen the picture.
-        view: The mode and the slice; by default the flat view along the first two variables.
+        view: The mode and the slice; by default the flat view that shows most.
     """
     view, problem = view or View(), scene.problem
     free = dimension(problem)
     count = 3 if mode_of(problem, view) == "space" else min(free, 2)
     hull = free_directions(problem)
-    axes, basis = _directions(np.eye(problem.n) if hull is None else hull, view.axes, count)
     low, high = window_of(scene)
-    through = _anchor(scene, view, (low + high) / 2)
+    is_open = free > count and not view.axes and view.through is None
+    anchors = spanning_points(scene) if is_open else None
+    if free > count and np.shape(view.span or ()) == (count + 1, problem.n):
+        through, *directions = np.array(view.span)
+        axes, basis = _along(np.transpose(directions))
+    elif anchors is not None:
+        through = anchors[0]
+        axes, basis = _through(anchors)
+    else:
+        through = _anchor(scene, view, (low + high) / 2)
+        axes, basis = _directions(np.eye(problem.n) if hull is None else hull, view.axes, count)
     centre, half = (low + high) / 2 @ basis, (high - low) / 2 @ np.abs(basis)
     origin = through - basis @ (through @ basis)
     plane = Plane(
         origin, basis, centre - half, centre + half, axes, through, high - low, free > count
     )
+    if anchors is not None and (plane.remoteness(anchors) < 1e-6).all():
+        plane = replace(plane, anchors=anchors)
+        if not plane.aligned:
+            low, high = np.minimum(low, anchors.min(axis=0)), np.maximum(high, anchors.max(axis=0))
     if view.extent is not None and len(view.extent[0]) == count:
         return replace(plane, low=np.array(view.extent[0]), high=np.array(view.extent[1]))
     if not plane.aligned or (plane.is_slice and len(problem.set.b) and scene.bounds is None):
         plane = _tightened(plane, problem, low, high)
-    if scene.bounds is None and scene.raster is None:
+    if plane.anchors is not None and not plane.aligned:
+        plane = _around(plane, plane.anchors, scene)
+    elif scene.bounds is None and scene.raster is None:
         plane = _widened(plane, scene)
-    # The corners of S on a tilted plane are labelled, which takes more room.
+    # The points of a tilted plane are labelled, which takes more room.
     margin = (MARGIN if plane.aligned else 2.5 * MARGIN) * (plane.high - plane.low)
     return replace(plane, low=plane.low - margin, high=plane.high + margin)
 
@@ -131,6 +154,31 @@ def _directions(hull: Array, wanted: tuple[int, ...], count: int) -> tuple[tuple
     basis = (q * np.sign(np.diag(r)))[:, ::-1]
     units = np.eye(n)[:, axes]
     return tuple(axes), units if np.allclose(basis, units, rtol=0, atol=1e-12) else basis
+
+
+def _through(anchors: Array) -> tuple[tuple[int, ...], Array]:
+    """Directions with the first two points level and the third above, unless two axes will do."""
+    sides = (anchors[1:] - anchors[0]).T
+    moving = np.flatnonzero(np.abs(sides).max(axis=1) > 1e-12 * np.abs(sides).max())
+    if len(moving) == 2:
+        return _along(np.eye(len(sides))[:, moving])
+    q, r = np.linalg.qr(sides)
+    return _along(q * np.sign(np.diag(r)))
+
+
+def _along(basis: Array) -> tuple[tuple[int, ...], Array]:
+    return tuple(np.abs(basis).argmax(axis=0).tolist()), basis
+
+
+def _around(plane: Plane, anchors: Array, scene: Scene) -> Plane:
+    """Narrows the picture to the points that span it, the run, and as much of S as is near."""
+    points = plane.to_plane(anchors)
+    size = np.ptp(points, axis=0).max()
+    near_low, near_high = points.min(axis=0) - _AROUND * size, points.max(axis=0) + _AROUND * size
+    marks = plane.to_plane(points_in_sight(scene))
+    marks = marks[((marks >= near_low - size) & (marks <= near_high + size)).all(axis=1)]
+    shown = np.vstack([np.clip(plane.extent, near_low, near_high), points, marks])
+    return replace(plane, low=shown.min(axis=0), high=shown.max(axis=0))
 
 
 def _anchor(scene: Scene, view: View, centre: Array) -> Array:

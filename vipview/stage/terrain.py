@@ -31,7 +31,7 @@ def terrain_of(
     scene: Scene, landscape: Landscape, plane: Plane, outline: Outline, resolution: int
 ) -> Terrain:
     """The landscape on a grid of at most `resolution` points a side, with its colour scale."""
-    finest = resolution if plane.dimension == 2 else CURVE_REFINEMENT * (resolution - 1) + 1
+    finest = resolution if plane.dimension > 1 else CURVE_REFINEMENT * (resolution - 1) + 1
     values = _remembered_sample(scene, landscape, plane, outline, finest)
     # Straight under-estimators, which dip below zero, are straight only on a linear axis.
     linear = scene.problem.n == 1 and any(layer.shape == "graph" for layer in scene.layers)
@@ -95,14 +95,17 @@ def _affordable_sample(
 
 def _sample(scene: Scene, landscape: Landscape, plane: Plane, outline: Outline, size: int) -> Array:
     coordinates = plane.lattice(size)
-    shape = (size, size) if plane.dimension == 2 else (1, size)
+    shape = (size,) * plane.dimension if plane.dimension > 1 else (1, size)
     wanted = np.ones(len(coordinates), dtype=bool)
     if landscape.only_on_set:
         inside = contains(scene.problem, plane, coordinates)
-        wanted = binary_dilation(inside.reshape(shape), np.ones((3, 3))).ravel()
+        wanted = binary_dilation(inside.reshape(shape), np.ones((3,) * len(shape))).ravel()
         # Points just outside take the value at the boundary, so that colour reaches the outline.
         rim = wanted & ~inside
-        if rim.any() and outline.area is not None and np.isfinite(outline.area).any():
+        if rim.any() and plane.dimension == 3 and scene.problem.set.kind != "moving":
+            nearest = scene.problem.set.project(plane.from_plane(coordinates[rim]))
+            coordinates[rim] = plane.to_plane(nearest)
+        elif rim.any() and outline.area is not None and np.isfinite(outline.area).any():
             coordinates[rim] = nearest_on(outline.area, coordinates[rim])
     return _evaluate(landscape, plane, coordinates, wanted).reshape(shape)
 

@@ -23,18 +23,21 @@ class View:
 
     Args:
         mode: A key of `MODE_LABELS`. "auto" is the problem's own picture, or else the flat view.
-        axes: The indices of the variables that span a slice.
+        axes: The indices of the variables that span a slice. Without them or `through`, the slice
+            is the plane that shows most.
         through: A point of the slice; by default the scene's focus.
         resolution: The most grid points along a side of the landscape.
         extent: The picture's lowest and highest corner, in the plane's coordinates, if they are
             not to be fitted to the scene.
+        span: The slice itself, as in `Plane.span`, if it is to stay while the scene changes.
     """
 
     mode: str = "auto"
-    axes: tuple[int, ...] = (0, 1)
+    axes: tuple[int, ...] = ()
     through: tuple[float, ...] | None = None
     resolution: int = 129
     extent: tuple[tuple[float, ...], tuple[float, ...]] | None = None
+    span: tuple[tuple[float, ...], ...] | None = None
 
     def __post_init__(self) -> None:
         if self.mode not in MODE_LABELS:

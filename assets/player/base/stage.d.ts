@@ -33,6 +33,8 @@ interface StagePicture extends StageBox {
   loop: StageLoop | null;
   modifications: object[];
   raster: object | null;
+  terrain: { ramp: { label: string } } | null;
+  cut: { terrain: { ramp: { label: string } } } | null;
 }
 
 /** Maps the plane to the pixels of a canvas. */

@@ -52,8 +52,9 @@ export class Explainer {
   /**
    * @param {StageGroup[]} groups What the picture shows.
    * @param {StageMapping} frame
+   * @param {import("./tags.js").TagBox[]} reserved Places that other words have.
    */
-  draw(groups, frame) {
+  draw(groups, frame, reserved) {
     const { pane, node } = this;
     const { player, picture, glide, look } = pane;
     const isMoving = player.playing || player.options.live || glide.blend < 1;
@@ -65,7 +66,7 @@ export class Explainer {
       return;
     }
     const ranges = this.closeRanges(frame);
-    node.replaceChildren(...(ranges ? this.magnify(groups, frame, ranges) : tagNodes(groups, frame, look)));
+    node.replaceChildren(...(ranges ? this.magnify(groups, frame, ranges) : tagNodes(groups, frame, look, reserved)));
   }
 
   /**

@@ -2,6 +2,8 @@
 // painted on two canvases beneath it, so that a frame costs no layout.
 import { Backdrop } from "./backdrop.js";
 import { Brush } from "../marks/brush.js";
+import { extentOf } from "../marks/chosen.js";
+import { Names } from "./names.js";
 import { Curve, curveRange } from "./curve.js";
 import { element, formatNumber, freshContext, literal, onTap, setText } from "../base/dom.js";
 import { Explainer } from "./explainer.js";
@@ -16,7 +18,7 @@ import { PLOT_CONFIG, baseLayout, rampTicks } from "../base/plot.js";
 import { axisOf } from "../base/privates.js";
 import { flatTraces } from "../marks/traces.js";
 
-const extentOf = ({ low, high }) => String([low, high]);
+const cornersOf = ({ low, high }) => String([low, high]);
 
 export class FlatView {
   constructor(pane) {
@@ -27,7 +29,8 @@ export class FlatView {
     this.plot = element("div", "vip-plot");
     this.magnified = element("div", "vip-magnified");
     this.explainer = new Explainer(pane);
-    const layers = [this.backdrop.canvas, this.canvas, this.plot, this.magnified, this.explainer.node];
+    this.names = new Names();
+    const layers = [this.backdrop.canvas, this.canvas, this.plot, this.magnified, this.names.node, this.explainer.node];
     this.node = element("div", "vip-view", ...layers);
     this.node.onpointermove = (event) => this.hover(event);
     this.node.onpointerleave = () => (this.explainer.avoid(null), pane.hover(null));
@@ -36,8 +39,9 @@ export class FlatView {
 
   layout() {
     const { picture, terrain, look, sight, follows } = this.pane;
+    const { low, high } = extentOf(this.pane);
     const axis = (i) => ({
-      range: (!follows && sight.ranges?.[i]?.slice()) || [picture.low[i], picture.high[i]],
+      range: (!follows && sight.ranges?.[i]?.slice()) || [low[i], high[i]],
       tickfont: { size: 12 * look.zoom, color: withAlpha(look.ink, 0.75) },
       showgrid: false,
       zeroline: false,
@@ -68,7 +72,9 @@ export class FlatView {
     // A small map beside a large one of the same place needs no numbers of its own.
     const { main } = this.pane.player;
     const isSmall = main && main !== this.pane && picture.kind === "map";
-    const isBare = isSmall && (main.picture.world === picture.world || extentOf(main.picture) === extentOf(picture));
+    const isRepeated = isSmall && (main.picture.world === picture.world || cornersOf(main.picture) === cornersOf(picture));
+    const isBare = isRepeated || (picture.is_tilted && picture.kind === "map");
+    if (picture.is_tilted) Object.assign(xaxis, { showticklabels: false, ticks: "" });
     if (isBare) [xaxis, yaxis].forEach((each) => Object.assign(each, { showticklabels: false, ticks: "" }));
     const left = { parallel: 4, map: 36, curve: 48 }[picture.kind] * look.zoom;
     return {
@@ -80,7 +86,7 @@ export class FlatView {
       // On a touch screen a drag must go on scrolling the page.
       dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
       annotations: [
-        ...picture.labels.map((label) => annotationOf(label, look)),
+        ...(picture.kind === "map" ? [] : picture.labels).map((label) => annotationOf(label, look)),
         ...(isBare ? [] : axisNames(picture, terrain, look)),
       ],
     };
@@ -140,6 +146,7 @@ export class FlatView {
     this.frame = pixelFrame([xaxis.range, yaxis.range], width, height);
     const place = `left:${xaxis.offset}px;top:${yaxis.offset}px;width:${width}px;height:${height}px`;
     this.canvas.style.cssText = this.backdrop.canvas.style.cssText = this.explainer.node.style.cssText = place;
+    this.names.node.style.cssText = place;
     this.canvas.dataset.ranges = JSON.stringify(this.frame.ranges);
     const { low, high } = this.pane.picture;
     const times = (high[0] - low[0]) / (xaxis.range[1] - xaxis.range[0]);
@@ -161,7 +168,8 @@ export class FlatView {
     if (pane.picture.kind === "curve") this.groups = this.curve.groups(pane, this.groups, frame);
     const brush = new Brush(freshContext(this.canvas, frame.width, frame.height), frame, pane.look);
     this.groups.forEach((group) => brush.draw(group));
-    this.explainer.draw(this.groups, frame);
+    this.names.draw(pane, this.groups, frame, ([u, v]) => [frame.x(u), frame.y(v ?? 0)]);
+    this.explainer.draw(this.groups, frame, this.names.boxes);
   }
 
   /** Where an event falls, in pixels and on the plane; null outside the axes. */
@@ -184,6 +192,7 @@ export class FlatView {
     // A faded point is not where the plane shows it.
     if (!onPoint) lines.push(describePlace(picture, at));
     else if (found.item.opacity > 0.99) lines.push(describePlace(picture, found.item.points[0]));
+    if (found?.item.isOff) lines.push("off this plane");
     const value = found ? NaN : (terrain?.fitnessAt(at, relief.to) ?? NaN);
     if (!Number.isNaN(value)) lines.push(`${terrain.ramp.label} ≈ ${formatNumber(value, 2)}`);
     return this.pane.hover({ event, found, text: lines.filter(Boolean).join("\n") });
@@ -207,6 +216,7 @@ export class FlatView {
     );
     const source = sharper.canvas.toDataURL();
     const place = { xref: "x", yref: "y", x, y, sizex: right - x, sizey: y - bottom };
+    if (this.pane.picture.kind === "map") layout.annotations.push(...this.pane.picture.labels.map((label) => annotationOf(label, this.pane.look)));
     layout.images = [{ source, ...place, sizing: "stretch", layer: "below" }];
     return { data: this.groups.flatMap((group) => flatTraces(group, this.pane.look)), layout };
   }
@@ -223,7 +233,7 @@ function axisNames({ kind, titles }, terrain, look) {
     { text: `<i>${literal(titles[0])}</i>`, x: 1, y: 0, xanchor: "right", yanchor: "bottom", xshift: -1, yshift: 1 },
     { text: up, x: 0, y: 1, xanchor: "left", yanchor: "top", xshift: 1, yshift: -1 },
   ]
-    .filter(({ text }) => text)
+    .filter(({ text }) => text && text !== "<i></i>")
     .map((name) => ({ ...shared, ...name, font, bgcolor }));
 }
 

@@ -7,6 +7,7 @@ import { plainText, typeset } from "../base/mathtext.js";
 const MOST_TAGGED = 3; // a layer with more marks names only its largest
 const MOST_HEAPS = 8; // of one layer, that get a count
 const TAG_DIRECTIONS = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1]];
+const MOST_CORNERS = 24; // of a polygon that is named in its middle; a ring is named at its top
 const HEAP = 11; // pixels within which points hide one another
 const TAG_GAP = 10; // pixels between a mark's middle and its name
 
@@ -19,6 +20,10 @@ function tagAnchor(kind, pixels) {
   const [xs, ys] = [0, 1].map((axis) => pixels.map((pixel) => pixel[axis]));
   const [left, right, top, bottom] = [xs, ys].flatMap((all) => [Math.min(...all), Math.max(...all)]);
   const size = kind === "boxes" ? Math.min(right - left, bottom - top) : right - left + bottom - top;
+  if (kind === "polygons" && pixels.length <= MOST_CORNERS) {
+    const [x, y] = [xs, ys].map((all) => all.reduce((sum, each) => sum + each) / all.length);
+    return { x, y, size, room: [right - left, bottom - top], count: 1 };
+  }
   const y = kind === "polygons" ? top : (top + bottom) / 2;
   const room = kind === "boxes" ? [right - left, bottom - top] : [0, 0];
   return { x: (left + right) / 2, y, size, room, count: 1 };
@@ -41,7 +46,7 @@ function heapsOf(anchors, reach) {
 }
 
 /** The area that two boxes share. @param {TagBox} a @param {TagBox} b */
-function sharedArea(a, b) {
+export function sharedArea(a, b) {
   const across = (a.width + b.width) / 2 - Math.abs(a.x - b.x);
   const down = (a.height + b.height) / 2 - Math.abs(a.y - b.y);
   return Math.max(Math.min(across, a.width, b.width), 0) * Math.max(Math.min(down, a.height, b.height), 0);
@@ -54,7 +59,7 @@ function sharedArea(a, b) {
  * @param {number} zoom
  * @returns {TagBox[]}
  */
-function tagObstacles(groups, frame, zoom) {
+export function tagObstacles(groups, frame, zoom) {
   const few = groups.filter((group) => !group.backdrop && group.items.length <= 20);
   return few.flatMap(({ kind, items }) =>
     items.flatMap(({ points }) => {
@@ -72,6 +77,31 @@ function tagObstacles(groups, frame, zoom) {
   );
 }
 
+/** @param {string} text @param {number} zoom */
+export function tagSize(text, zoom) {
+  const letters = plainText(text).replace(/\p{M}|[_^]/gu, "").length;
+  return { width: (7 * letters + 8) * zoom, height: 18 * zoom };
+}
+
+/**
+ * The place beside a point where a name covers least, and stays within the picture.
+ * @param {TagBox} tag The point, and the name's size.
+ * @param {number[][]} first Directions to try before the usual ones.
+ * @param {TagBox[]} taken
+ * @param {{ width: number, height: number }} frame
+ * @param {number} zoom
+ */
+export function freestPlace({ x, y, width, height }, first, taken, frame, zoom) {
+  const whole = { x: frame.width / 2, y: frame.height / 2, width: frame.width, height: frame.height };
+  const places = [...first, ...TAG_DIRECTIONS].map(([across, down]) => {
+    const gap = (across && down ? 0.6 : 1) * TAG_GAP * zoom;
+    return { x: x + across * (gap + width / 2), y: y + down * (gap + height / 2), width, height };
+  });
+  const covered = (/** @type {TagBox} */ place) =>
+    taken.reduce((sum, box) => sum + sharedArea(place, box), -3 * sharedArea(place, whole));
+  return places.reduce((best, each) => (covered(each) < covered(best) - 1 ? each : best));
+}
+
 /**
  * The names of a step's marks, each in the freest place beside its mark.
  * @param {StageGroup[]} groups
@@ -85,7 +115,6 @@ export function tagNodes(groups, frame, look, reserved = []) {
   if (!tagged.length) return [];
   const { zoom } = look;
   const taken = [...reserved, ...tagObstacles(groups, frame, zoom)];
-  const whole = { x: frame.width / 2, y: frame.height / 2, width: frame.width, height: frame.height };
   const tags = tagged.reverse().flatMap(({ kind, items, marks, role }) => {
     const name = marks?.tag ?? "";
     // Among many small boxes, a name would seem to belong to their neighbours too.
@@ -109,16 +138,9 @@ export function tagNodes(groups, frame, look, reserved = []) {
   /** @type {TagBox[]} */
   const placed = [];
   return tags.sort((a, b) => +a.isCount - +b.isCount).flatMap(({ x, y, room, role, text, isCount }) => {
-    const letters = plainText(text).replace(/\p{M}|[_^]/gu, "").length;
-    const [width, height] = [(7 * letters + 8) * zoom, 18 * zoom];
-    const fitsInside = room[0] > width && room[1] > height;
-    const places = [...(fitsInside ? [[0, 0]] : []), ...TAG_DIRECTIONS].map(([across, down]) => {
-      const gap = (across && down ? 0.6 : 1) * TAG_GAP * zoom;
-      return { x: x + across * (gap + width / 2), y: y + down * (gap + height / 2), width, height };
-    });
-    const covered = (/** @type {TagBox} */ place) =>
-      [...taken, ...placed].reduce((sum, box) => sum + sharedArea(place, box), -3 * sharedArea(place, whole));
-    const place = places.reduce((best, each) => (covered(each) < covered(best) - 1 ? each : best));
+    const size = tagSize(text, zoom);
+    const inside = room[0] > size.width && room[1] > size.height ? [[0, 0]] : [];
+    const place = freestPlace({ x, y, ...size }, inside, [...taken, ...placed], frame, zoom);
     if (isCount && placed.some((box) => sharedArea(place, box))) return [];
     placed.push(place);
     const node = element("span", "vip-tag", ...typeset(text));

@@ -81,7 +81,12 @@ export class Brush {
   stroke(item, style) {
     this.context.globalAlpha = item.opacity;
     this.context.strokeStyle = this.look.colourOf(item, style);
+    if (!item.isOff) return this.context.stroke();
+    this.context.save();
+    this.context.globalAlpha = 0.75;
+    this.context.setLineDash([1.5 * style.width, 2.2 * style.width]);
     this.context.stroke();
+    return this.context.restore();
   }
 
   symbol(point, item, style) {
@@ -93,6 +98,7 @@ export class Brush {
     if (corners) corners.forEach(([dx, dy]) => context.lineTo(x + radius * dx, y + radius * dy));
     else context.arc(x, y, radius, 0, 2 * Math.PI);
     context.closePath();
+    if (item.isOff) return this.hollow(item, style);
     context.globalAlpha = item.opacity;
     context.strokeStyle = style.rim;
     context.lineWidth = style.open ? 4.5 : Math.min(2.6, radius * 0.6);
@@ -101,6 +107,20 @@ export class Brush {
     context.lineWidth = 2.4;
     if (style.open) context.stroke();
     else context.fill();
+  }
+
+  /** A point off the plane hides the landscape behind it, whose value is not its own. */
+  hollow(item, style) {
+    const { context, look } = this;
+    context.save();
+    Object.assign(context, { globalAlpha: 0.85, fillStyle: look.paper, lineWidth: 1.7, lineCap: "butt" });
+    context.fill();
+    Object.assign(context, { globalAlpha: 0.3, fillStyle: look.colourOf(item, style) });
+    if (!style.open) context.fill();
+    Object.assign(context, { globalAlpha: 1, strokeStyle: style.rim === look.paper ? context.fillStyle : look.ink });
+    context.setLineDash([3, 2]);
+    context.stroke();
+    context.restore();
   }
 
   points({ items }, style) {

@@ -1,10 +1,12 @@
 // What shows on a frame, as groups { label, role, kind, items } in the order of drawing.
 // An item is { points, index, opacity, shade }. The kinds are those of stage/picture.py, less "path".
+import { chosenGroups } from "./chosen.js";
 import { formatNumber } from "../base/dom.js";
 import { between, evenlySpaced } from "../base/geometry.js";
 import { entryOf, isPoint, rowsOf } from "./picture.js";
 
 const MAX_DOTTED = 150; // a longer path is a plain line
+const OFF_PLANE = 0.95; // a projected mark of less opacity is visibly away from the plane
 const DRAWING_ORDER = { boxes: 0, polygons: 0, graph: 1, lines: 1, arrows: 1, points: 2 };
 // These large symbols lie under the step's own marks and a hump's ring, which they would hide.
 const OUTCOMES = ["solution", "solution-outline", "found", "missed"];
@@ -17,6 +19,7 @@ export function itemOf(marks, index) {
     index,
     opacity: marks.opacity?.[index] ?? 1,
     shade: marks.shades?.[index],
+    isOff: marks.is_projected && marks.opacity[index] < OFF_PLANE,
   };
   return marks.items[index];
 }
@@ -91,6 +94,7 @@ function pathGroups(group) {
     points: [items[i].points[0], item.points[0]],
     opacity: Math.min(items[i].opacity, item.opacity),
     shade: item.shade,
+    isOff: items[i].isOff || item.isOff,
   });
   const links = marks.opacity || marks.shades ? items.slice(1).map(link) : joined;
   const line = { ...group, kind: "lines", items: links };
@@ -158,7 +162,7 @@ export function groupsOf(pane) {
     const items = [{ ...itemOf(pane.treeMarks, highlight), opacity: 1, shade: undefined }];
     shown.push({ ...groupOf(pane.treeMarks, items), role: "linked", minor: true });
   }
-  return shown;
+  return [...shown, ...chosenGroups(pane)];
 }
 
 export function describeItem(group, item) {

@@ -1,6 +1,7 @@
 // The row of buttons beneath the pictures.
 import { element, setText, svgElement } from "../base/dom.js";
 import { download } from "../export/download.js";
+import { Menu } from "./menu.js";
 import { Film } from "../export/film.js";
 
 const ICONS = {
@@ -107,7 +108,9 @@ export class Controls {
     );
     const film = this.button("film", "Download the run as a GIF, at this speed", null, "Film");
     this.film = new Film(player, film);
-    this.saving = pair(save("png"), save("svg"), film);
+    this.menu = new Menu(this.button("export", "Save the picture, the run or its numbers", null, "Export"));
+    this.menu.list.append(save("png"), save("svg"), film);
+    this.saving = this.menu.node;
     const tools = [player.handles.button, follow];
     return element("div", "vip-switches", ...tools, this.fitness, this.modes, this.saving, present);
   }

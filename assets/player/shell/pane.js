@@ -179,7 +179,17 @@ export class Pane {
     this.link(node);
   }
 
+  /** The place in the answer of the solution whose star is at a point, or -1. */
+  listedAt(point) {
+    const { picture, player } = this;
+    if (!player.options.hasAnswer || !point || (this.index && !picture.is_beside)) return -1;
+    const isNear = (x, i) => Math.abs(x - point[i]) < 1e-3 * (picture.high[i] - picture.low[i]);
+    return picture.choices.findIndex(({ at }) => at.every(isNear));
+  }
+
   tapped(at, found) {
+    const listed = found?.group.kind === "points" ? this.listedAt((found.item.source ?? found.item).points[0]) : -1;
+    if (listed >= 0) return this.player.chooseSolution(listed === this.player.memory.chosen ? null : listed);
     if (this.treeMarks) this.pin(this.treeNode(found));
     if (at && this.player.options.clickable) {
       this.player.report("click", this, { point: fromPlane(this.picture, at) });

@@ -1,5 +1,6 @@
 // Up to four pictures on one clock, with their legend, words and controls.
 import { keepAddress } from "./address.js";
+import { Answer } from "./answer.js";
 import { Bench } from "./bench.js";
 import { Controls } from "./controls.js";
 import { defineSymbols } from "../words/definition.js";
@@ -28,6 +29,7 @@ export function newMemory() {
     presenting: false,
     enlarged: 0,
     chosen: null,
+    isStepping: false,
     shown: new Map(),
     sights: new Map(),
   };
@@ -64,6 +66,7 @@ export class Player {
     this.observer = new ResizeObserver((changes) => this.room.resized(changes));
     this.observer.observe(this.node);
     this.room = new Room(this, this.observer);
+    this.answer = new Answer(this);
     this.tidyDefinition = defineSymbols(this.node);
     this.urlTimer = keepAddress(this);
     listenForKeys(this);
@@ -103,6 +106,7 @@ export class Player {
     this.recall(this.runs.map((pane) => panels[pane.index].run).join() + options.clock);
     this.bench.build(options.bench);
     this.reshape();
+    this.answer.update();
     if (isSequel) this.buildSequel();
     else this.build();
   }
@@ -114,8 +118,9 @@ export class Player {
 
   /** Shows the run's end, with this one of its solutions in every drawing. */
   chooseSolution(index) {
-    this.memory.chosen = index;
     this.seek(this.timeline.last);
+    Object.assign(this.memory, { chosen: index, isStepping: false });
+    this.rearrange();
   }
 
   /** Like `build`, but it changes little and measures nothing, which keeps a drag quick. */
@@ -155,6 +160,9 @@ export class Player {
       Object.assign(memory, { position: 0, autoplayed: options.autoplay });
       Object.assign(this, { playing: timeline.last > 0, steppedAt: performance.now() });
     }
+    // Another method or problem opens on its answer.
+    const subject = String([this.panes[0].picture.title, this.panes[0].picture.variables]);
+    if (subject !== memory.subject) Object.assign(memory, { subject, isStepping: false });
     if (mode !== memory.askedMode) memory.mode = mode;
     memory.position = clamp(memory.position, 0, timeline.last);
     Object.assign(memory, { run, askedFrame: options.frame, askedMode: mode });
@@ -180,6 +188,7 @@ export class Player {
     this.controls.build();
     this.room.host.style.setProperty("--paper", this.look.paper);
     node.classList.toggle("vip-large", !!options.large || this.memory.presenting);
+    node.toggleAttribute("data-has-x", ["x", "y"].some((name) => panes[0].picture.variables.length > 1 && panes[0].picture.variables.includes(name)));
     node.classList.toggle("vip-clickable", !!options.clickable);
     Object.assign(node.dataset, {
       theme: this.look.name,
@@ -259,6 +268,10 @@ export class Player {
   /** All drawing happens here, at most once a screen frame. */
   async tick() {
     try {
+      if (this.answer.update()) {
+        this.panes.forEach((pane) => (pane.notes.fitted = null));
+        this.resized = true;
+      }
       if (this.resized) this.fit();
       else if (this.room.isUnplaced) this.room.placeWords();
       for (const pane of this.panes.filter((each) => this.misplaced.delete(each))) {
@@ -314,6 +327,11 @@ export class Player {
   moveTo(position, duration) {
     const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.memory.position = clamp(position, 0, this.timeline.last);
+    if (this.memory.position < this.timeline.last) {
+      // The picture may have made room for a solution's arrows.
+      if (this.memory.chosen !== null) this.panes.forEach((pane) => this.misplaced.add(pane));
+      Object.assign(this.memory, { chosen: null, isStepping: true });
+    }
     const row = this.timeline.rows[this.memory.position];
     this.panes.forEach((pane, i) => pane.goTo(row[i], calm ? 0 : duration));
     this.invalidate();
@@ -401,6 +419,7 @@ export class Player {
     clearInterval(this.urlTimer);
     this.observer.disconnect();
     this.handles.destroy();
+    this.answer.release();
     this.room.release();
     stopKeys(this);
     this.panes.splice(0).forEach((pane) => pane.release());

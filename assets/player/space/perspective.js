@@ -18,7 +18,7 @@ const BOX_EDGES = [0, 1, 3, 2, 0, 4, 5, 7, 6, 4, -1, 1, 5, -1, 3, 7, -1, 2, 6];
 
 export class Perspective {
   /** @param {import("./camera.js").Camera} camera
-   * @param {import("./depth.js").DepthImage} image */
+   * @param {{ nearnessAt(x: number, y: number): number }} image */
   constructor(camera, image) {
     this.camera = camera;
     this.image = image;
@@ -135,8 +135,8 @@ function outlineOf(kind, points) {
  */
 export function drawShadows(context, group, size) {
   context.beginPath();
-  for (const { points, hiddenness } of group.items) {
-    if (hiddenness > 0.5) continue;
+  for (const { points, hiddenness, isOff } of group.items) {
+    if (hiddenness > 0.5 || isOff) continue;
     const [x, y] = [points[0][0] + 0.25 * size, points[0][1] + 0.45 * size];
     context.moveTo(x, y);
     context.ellipse(x, y, 0.65 * size, 0.3 * size, 0, 0, 2 * Math.PI);

@@ -3,6 +3,9 @@
 import { Blocks, hasEdges, hasFaces, isSolidRole } from "./blocks.js";
 import { Brush, styleOf } from "../marks/brush.js";
 import { Camera, listenForTurning, turnedViewpoint } from "./camera.js";
+import { CuttingPlane } from "./cut.js";
+import { extentOf } from "../marks/chosen.js";
+import { Names } from "../flat/names.js";
 import { DepthImage } from "./depth.js";
 import { element, formatNumber, freshContext, literal, onTap, setText } from "../base/dom.js";
 import { followedRanges, rangesBetween } from "../flat/follow.js";
@@ -32,13 +35,16 @@ export class SolidView {
     this.solids = element("canvas", "vip-solids");
     this.canvas = element("canvas", "vip-projected");
     this.magnified = element("div", "vip-magnified");
-    const layers = [this.plot, this.solids, this.canvas, this.magnified];
-    this.node = element("div", "vip-view vip-space", ...layers);
-    this.node.onpointermove = (event) => this.hover(event);
-    this.node.onpointerleave = () => pane.hover(null);
-    onTap(this.node, (event) => this.tap(event));
+    this.cut = new CuttingPlane(pane);
+    this.names = new Names();
+    const layers = [this.plot, this.cut.canvas, this.solids, this.canvas, this.names.node, this.magnified];
+    const space = element("div", "vip-view vip-space", ...layers);
+    this.node = element("div", "vip-view", space, this.cut.controls);
+    space.onpointermove = (event) => this.hover(event);
+    space.onpointerleave = () => pane.hover(null);
+    onTap(space, (event) => this.tap(event));
     listenForTurning(
-      this.node,
+      space,
       (...change) => this.turn(...change),
       (held) => {
         this.held = held;
@@ -63,7 +69,8 @@ export class SolidView {
   }
 
   room() {
-    const { low, high, equal_scales } = this.pane.picture;
+    const { equal_scales } = this.pane.picture;
+    const { low, high } = this.surface ? this.pane.picture : extentOf(this.pane);
     const spans = low.map((_, i) => (equal_scales ? high[i] - low[i] : 1));
     const [x, y, z = 0.5] = spans.map((span) => span / Math.max(...spans));
     const sides = [x, y, z];
@@ -100,6 +107,7 @@ export class SolidView {
       zeroline: false,
       gridcolor: look.dark ? "#343a46" : "#dcdfe5",
       tickfont: { size: 11 * look.zoom },
+      showticklabels: !picture.is_tilted || (!!this.surface && i === 2),
       tickangle: 0,
       nticks: 6,
       exponentformat: "e",
@@ -210,11 +218,16 @@ export class SolidView {
     const areas = all.filter(surface ? isArea : hasFaces);
     // The field's arrows would only clutter a surface, or solid boxes.
     const isCrowded = surface || this.picture.marks.some(({ style }) => isSolidRole(style));
-    this.groups = all.filter((group) => !(group.backdrop && isCrowded));
+    const slice = this.cut.update();
+    const onCut = (group) => (group.role === "field" ? { ...group, backdrop: false, width: 1.4, minor: true, items: slice.arrows } : group);
+    this.groups = slice ? all.map(onCut) : all.filter((group) => !(group.backdrop && isCrowded));
     this.paintSolids(areas);
+    this.cut.paint(this.camera, this.size);
 
     const hasOutline = (group) => (surface ? group.items.length <= MAX_DRAPED : hasEdges(group));
-    const perspective = new Perspective(this.camera, this.image);
+    const perspective = new Perspective(this.camera, {
+      nearnessAt: (x, y) => Math.max(this.image.nearnessAt(x, y), this.cut.nearnessAt(x, y)),
+    });
     this.projected = this.groups
       .filter((group) => !areas.includes(group) || hasOutline(group))
       .flatMap((group) => perspective.flatten(surface ? surface.lift(group) : group))
@@ -231,6 +244,7 @@ export class SolidView {
       if (surface && isBall) drawShadows(context, group, style.size);
       brush.draw(group.backdrop ? quietened(group) : group);
     }
+    this.names.draw(pane, this.projected, this.pixelFrame(), (at) => this.pixelOf(at));
   }
 
   pixelFrame() {
@@ -307,7 +321,7 @@ export class SolidView {
     const [width, height] = this.size;
     const place = { xref: "x", yref: "y", x: 0, y: 0, sizex: width, sizey: height };
     const sheet = Object.assign(element("canvas"), { width: 2 * width, height: 2 * height });
-    for (const layer of [await this.axesImage(2), this.solids]) {
+    for (const layer of [await this.axesImage(2), this.cut.canvas, this.solids]) {
       sheet.getContext("2d").drawImage(layer, 0, 0, sheet.width, sheet.height);
     }
     const images = [{ source: sheet.toDataURL(), ...place, sizing: "stretch", layer: "below" }];

@@ -69,7 +69,8 @@ export function rampBar(ramp, stops) {
 }
 
 export function landscapeRamp({ picture, terrain, look }) {
-  return terrain && picture.kind === "map" ? [rampBar(terrain.ramp, look.landscape)] : [];
+  const coloured = picture.kind === "map" ? terrain : picture.cut?.terrain;
+  return coloured ? [rampBar(coloured.ramp, look.landscape)] : [];
 }
 
 function layerEntry(group, pane) {
@@ -133,7 +134,7 @@ export class Legend {
       }
       categoryEntries(pane).forEach(([key, entry]) => add(entries, key, () => entry, pane, null));
     }
-    const ramp = JSON.stringify(main?.terrain?.ramp);
+    const ramp = JSON.stringify((main?.terrain ?? main?.picture.cut?.terrain)?.ramp);
     if (!reuses || ramp !== this.ramp) this.own = main ? landscapeRamp(main) : [];
     this.ramp = ramp;
     const always = this.own.map((node) => ({ node, layers: [{ pane: main, on: null }] }));

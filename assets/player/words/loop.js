@@ -5,7 +5,8 @@ import { element } from "../base/dom.js";
  * What the picture's colours or its curve stand for.
  * @param {StagePane} pane
  */
-function landscapeSentence({ picture, terrain, look, mode }) {
+function landscapeSentence({ picture, look, mode }) {
+  const terrain = picture.terrain ?? picture.cut?.terrain;
   if (!terrain) return "";
   const { label } = terrain.ramp;
   const isFormula = label.includes("("); // such as F(x), which is no merit function
@@ -32,19 +33,15 @@ export class LoopView {
    */
   build(pane, notation) {
     const { loop } = pane.picture;
-    const goal = loop ? `${loop.goal} ${landscapeSentence(pane)}`.trim() : "";
-    this.goal.replaceChildren(...notation.typeset(goal));
+    const goal = loop ? [loop.goal, landscapeSentence(pane)] : ["", ""];
+    const [seeks, colours] = goal.map((text) => notation.typeset(text));
+    this.goal.replaceChildren(element("span", "vip-seeks", ...seeks, " "), ...colours);
     const line = (/** @type {string} */ text) =>
       element("li", "vip-line", element("span", "", ...notation.typeset(text)));
     this.lines = new Map(loop?.lines.map(({ key, text }) => [key, line(text)]));
     this.list.replaceChildren(...this.lines.values());
     this.list.ariaLabel = "The method's loop";
-    this.node.hidden = !goal && !this.lines.size;
-  }
-
-  /** @param {StageFrame} frame */
-  linesOf(frame) {
-    return frame.lines.flatMap((key) => this.lines.get(key) ?? []);
+    this.node.hidden = !goal.join("") && !this.lines.size;
   }
 
   /** @param {StageFrame} frame */

@@ -6,20 +6,17 @@ import { LoopView } from "./loop.js";
 import { Notation } from "../base/mathtext.js";
 import { TreeView } from "./tree.js";
 
-// Whose symbols always have room for their definitions. Any symbol is defined when pointed at.
-const [OF_NONE, OF_SENTENCE, OF_LIT_LINES] = [0, 1, 2];
-// The size of the words as a share of the player's type, the open charts, and the definitions.
-// The first that fits is used, down to the least type that can be read.
+// The size of the words as a share of the player's type, the open charts, and whether the
+// sentence's symbols are defined. The first that fits is used, down to the least legible type.
 const FITS = [
-  [1.14, 2, OF_LIT_LINES],
-  [1.07, 2, OF_LIT_LINES],
-  [1, 1, OF_LIT_LINES],
-  [0.95, 1, OF_LIT_LINES],
-  [0.95, 1, OF_SENTENCE],
-  [0.95, 0, OF_SENTENCE],
-  ...[0.9, 0.85, 0.8, 0.75].map((size) => [size, 0, OF_SENTENCE]),
-  ...[0.9, 0.75].map((size) => [size, 0, OF_NONE]),
+  [1.14, 2, true],
+  [1.07, 2, true],
+  [1, 1, true],
+  [0.95, 1, true],
+  ...[0.95, 0.9, 0.85, 0.8, 0.75].map((size) => [size, 0, true]),
+  ...[0.9, 0.75].map((size) => [size, 0, false]),
 ];
+const AT_REST = [1, 0.95, 0.9].flatMap((size) => [1, 0].map((open) => [size, open, false]));
 const LEAST_TYPE = 0.9;
 const SHORTER = 0.8; // of the longest sentence: below this, a larger type is tried again
 
@@ -86,34 +83,36 @@ export class Notes {
     else if (frames.length && node.clientWidth && room() !== this.fitted) {
       const length = ({ text, inside, lines }) =>
         text.length + 12 * text.split("$").length + 4 * inside.length + 20 * lines.length;
-      const longest = frames.toSorted((a, b) => length(b) - length(a)).slice(0, 3);
+      const { rests } = this.pane.player.answer;
+      const longest = rests ? frames.slice(-1) : frames.toSorted((a, b) => length(b) - length(a)).slice(0, 3);
       const fits = () => this.overflow <= 0;
       const count = curves?.parts.length ?? 0;
       const { zoom } = this.pane.look;
       // Beside small pictures the words are brief, and leave those the rest of the column.
       const tried = curves
-        ? FITS.filter(([size]) => size * zoom >= LEAST_TYPE)
+        ? (rests ? AT_REST : FITS).filter(([size]) => size * zoom >= LEAST_TYPE)
         : [0.95, 0.9, 0.85, 0.8]
-            .map((size) => [size / Math.sqrt(zoom), 0, OF_NONE])
+            .map((size) => [size / Math.sqrt(zoom), 0, false])
             .filter(([size]) => size * zoom >= LEAST_TYPE);
       const grows = this.pane.player.node.dataset.side !== "true";
       // Each try lays the page out three times. After an edit, what fitted before is tried first.
-      const key = `${room()} ${zoom} ${count}`;
+      const key = `${room()} ${zoom} ${count} ${rests}`;
       const last = this.lastFits.get(key);
       const first = last && length(longest[0]) > SHORTER * last.length ? last.place : 0;
       for (const fit of grows ? [curves ? FITS[2] : tried[0]] : tried.slice(curves ? first : 0)) {
         const [size, open, defines] = fit;
         const place = tried.indexOf(fit);
-        if (!grows && defines !== OF_NONE && (place > first || !first)) {
+        if (!grows && defines && (place > first || !first)) {
           this.lastFits.set(key, { place, length: length(longest[0]) });
         }
         this.defines = defines;
         this.reserve(longest, size);
         curves?.open(Math.min(count, open));
-        if (defines !== OF_NONE) this.shortfall = this.overflow;
+        if (defines || rests) this.shortfall = this.overflow;
         if (fits()) break;
       }
-      for (let open = count; open >= 0 && (open === count || !fits()); open--) curves?.open(open);
+      const most = rests ? Math.min(count, 1) : count;
+      for (let open = most; open >= 0 && (open === most || !fits()); open--) curves?.open(open);
       Object.assign(this, { fitted: room(), openCount: curves?.openCount });
     }
     this.tree?.measure();
@@ -144,30 +143,10 @@ export class Notes {
     setText(this.evaluations, evaluations ? spent : "");
     this.title.replaceChildren(...this.notation.typeset(current.title));
     this.text.replaceChildren(...this.notation.typeset(current.text));
-    const texts = [[this.text], this.loop.linesOf(current)].slice(0, this.defines).flat();
-    this.defined = new Map(texts.flatMap(symbolsIn).map((symbol) => [symbol.dataset.symbol, symbol]));
-    this.glossary.replaceChildren(...[...this.defined.values()].map(glossaryEntry));
+    const defined = new Map(symbolsIn(this.text).map((symbol) => [symbol.dataset.symbol, symbol]));
+    this.glossary.replaceChildren(...(this.defines ? [...defined.values()].map(glossaryEntry) : []));
     setText(this.inside, current.inside);
     this.inside.hidden = !current.inside;
-  }
-
-  /** Defines what fits of the other symbols: first those in lit lines and in definitions. */
-  defineMore() {
-    const { story, glossary, loop, notation } = this;
-    const room = story.offsetHeight;
-    const meanings = [...this.defined.values()].flatMap(({ dataset }) => notation.typeset(dataset.meaning));
-    const met = new Set(this.defined.keys());
-    // A method lists its own symbols after the common ones, and they need a definition most.
-    const order = Object.keys(this.pane.picture.loop?.symbols ?? {});
-    const ownFirst = (a, b) => order.indexOf(b.dataset.symbol) - order.indexOf(a.dataset.symbol);
-    const inMeanings = element("div", "", ...meanings);
-    const groups = [[this.text], loop.list.querySelectorAll("[aria-current]"), [inMeanings], [loop.list]];
-    for (const symbol of groups.flatMap((nodes) => [...nodes].flatMap(symbolsIn).sort(ownFirst))) {
-      if (met.has(symbol.dataset.symbol)) continue;
-      met.add(symbol.dataset.symbol);
-      const entry = glossary.appendChild(glossaryEntry(symbol));
-      if (story.offsetHeight > room) return entry.remove();
-    }
   }
 
   update() {
@@ -186,7 +165,6 @@ export class Notes {
       this.curves?.open(this.openCount ?? 1);
       while (this.overflow > 0 && this.curves?.openCount) this.curves.open(this.curves.openCount - 1);
       this.tree?.measure();
-      this.defineMore();
     }
     this.curves?.update(frame);
   }

@@ -3,6 +3,7 @@ import { element, formatNumber, setText, svgElement } from "../base/dom.js";
 import { typeset } from "../base/mathtext.js";
 
 const SPARK_DASHES = ["", "5 3", "1.5 3", "6 3 1.5 3"];
+const MOST_KNOTS = 40; // steps whose ends are marked on a curve that goes on between them
 
 export class Spark {
   /** `xs` holds each frame's place on the axis that all the charts share, as a percentage. */
@@ -13,8 +14,7 @@ export class Spark {
     this.cursor = element("div", "vip-cursor");
     const lines = svgElement("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none" });
     const area = element("div", "vip-spark-area", lines, this.cursor);
-    const logScale = low === 0 ? "log scale, 0 at the foot" : "log scale";
-    const scale = [chart.log ? logScale : "linear", chart.better && `${chart.better} is better`];
+    const scale = [chart.log && "log scale", chart.better && `${chart.better} is better`];
     const head = element(
       "button",
       "vip-spark-head",
@@ -35,7 +35,13 @@ export class Spark {
       dot.style.background = entry.style.color = colour;
       area.append(dot);
       head.append(entry);
-      return { values, dot, reading };
+      const within = (values.length - 1) / (xs.length - 1);
+      const atFrames = xs.map((_, frame) => values[Math.round(frame * within)]);
+      if (within > 1 && xs.length <= MOST_KNOTS) {
+        const knots = xs.map((x, frame) => `M${x} ${place(atFrames[frame])}h0`).filter((knot) => !knot.includes("NaN"));
+        lines.append(svgElement("path", { d: knots.join(""), stroke: colour, class: "vip-knots" }));
+      }
+      return { values: atFrames, dot, reading };
     });
     const ends = [high, low].map((value) => element("span", "", formatNumber(value, 2)));
     const body = element("div", "vip-spark-body", element("div", "vip-spark-ends", ...ends), area);
@@ -49,13 +55,18 @@ export class Spark {
 
   path(values) {
     let pen = "M";
-    const step = (x, i) => {
-      const y = this.place(values[i]);
+    // A series may have several values within each step.
+    const { xs } = this;
+    const within = (values.length - 1) / (xs.length - 1);
+    const step = (value, i) => {
+      const before = Math.min(Math.floor(i / within), xs.length - 2);
+      const x = xs[before] + (i / within - before) * (xs[before + 1] - xs[before]);
+      const y = this.place(value);
       const command = Number.isFinite(y) ? `${pen}${x.toFixed(2)} ${y.toFixed(2)}` : "";
       pen = command ? "L" : "M";
       return command;
     };
-    return this.xs.map(step).join("");
+    return Array.from(values, step).join("");
   }
 
   update(frame) {
