@@ -20,7 +20,7 @@ from vipcore.resources import ASSETS
 from vipcore.spec import Spec, parameter_as_data
 
 FORMAT = 1
-_KEYS = {key.lower(): key for key in ("format", *(field.name for field in fields(Spec)))}
+_KEYS = {key.lower(): key for key in ("format", "editor", *(field.name for field in fields(Spec)))}
 _ORDER = ("name", "description", "source", "variables", "define", "F", "constraints", "start")
 
 
@@ -117,6 +117,7 @@ def spec_from_table(table: Mapping[str, Any]) -> Spec:
         if key in values:
             raise InputError(f"The key '{key}' is given twice.", "file")
         values[key] = value
+    values.pop("editor", None)  # only the app reads that table
     if values.pop("format", FORMAT) not in (FORMAT, str(FORMAT)):
         raise InputError(
             f"This version reads format {FORMAT} only. A later format needs a later VIP Explorer.",
@@ -130,7 +131,7 @@ def spec_from_table(table: Mapping[str, Any]) -> Spec:
 def spec_as_table(spec: Spec) -> dict[str, Any]:
     values = asdict(spec)
     values["parameters"] = {k: parameter_as_data(v) for k, v in spec.parameters.items()}
-    keys = (*_ORDER, "parameters", "window", "run")
+    keys = (*_ORDER, "picture", "parameters", "window", "run")
     return {"format": FORMAT} | {key: values[key] for key in keys if values[key] or key == "F"}
 
 

@@ -1,7 +1,9 @@
 """How large an input may be. Each limit is far above classroom use; docs/limits.md lists them."""
 
-VARIABLES = 50
-CONSTRAINTS = 200
+VARIABLES = 400
+CONSTRAINTS = 200  # not counting the bounds of single variables
+CONDITIONS = CONSTRAINTS + 2 * VARIABLES  # counting them
+LINKS = 400
 DEFINITIONS = 2_000
 PARAMETERS = 200
 ENTRIES = 20_000

@@ -18,6 +18,7 @@ from vipcore.formula.model import Model
 from vipcore.formula.parse.lines import located
 from vipcore.formula.python.python_input import spec_of
 from vipcore.formula.tree.names import read_name
+from vipcore.picture import read_picture
 from vipcore.sets.building import build_set
 from vipcore.sets.sampling import default_window, sample
 from vipcore.spec import Spec
@@ -47,12 +48,14 @@ class Problem:
         description: a few sentences about the problem.
         source: whom to credit.
         n: the length of the vector that a function F takes, if nothing else tells it.
+        picture: lines that draw the model, such as "link A -> B: flow = x". See docs/models.md.
 
     Attributes:
         variables: the scalar variables' names. Component i of F pairs with variable i.
         n: how many there are.
         set: the feasible set S.
         window: the lower and the upper corner of the box in which to draw and sample.
+        picture: the declared network, game or chart. A faulty one is None, with a notice.
         notices: sentences that say how ambiguous input was read.
         spec: the arguments, checked and in one form.
 
@@ -75,9 +78,11 @@ class Problem:
         description: str = "",
         source: str = "",
         n: int | None = None,
+        picture: str | Sequence[str] = (),
     ) -> None:
         given = (F, constraints, variables, define, start, parameters, window, run)
-        keys = zip(Spec.__dataclass_fields__, (*given, name, description, source), strict=True)
+        labels = (name, description, source, picture)
+        keys = zip(Spec.__dataclass_fields__, (*given, *labels), strict=True)
         self.spec = spec = spec_of(dict(keys), n)
         self.name = spec.name
         self.model = Model(spec.F, spec.constraints, spec.define, spec.variables, spec.parameters)
@@ -85,10 +90,16 @@ class Problem:
         self.n = len(self.variables)
         if n not in (None, self.n):
             raise InputError(f"The problem has {wording.count(self.n, 'variable')}.", "n")
-        self.notices = list(self.model.notices)
         self.function = VectorFunction(self.model.graph, self.model.components, self.n)
         self.definitions = Definitions(self.model)
         self.set = build_set(self.model)
+        try:
+            self.picture = read_picture(spec, self.model)
+        except InputError as error:
+            # A picture that an edit has left behind must not keep the problem from being solved.
+            self.picture = None
+            self.model.notices.add(f"The problem's picture is not drawn. {error}")
+        self.notices = list(self.model.notices)
         with located("F"):
             self.is_affine = all(degree == 0 for degree in self.function.derivative.degrees) and (
                 max(self.function.degrees) <= 1

@@ -41,10 +41,12 @@ class Spec:
     name: str = ""
     description: str = ""
     source: str = ""
+    picture: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {
-            key: _lines(getattr(self, key), key) for key in ("F", "constraints", "define")
+            key: _lines(getattr(self, key), key)
+            for key in ("F", "constraints", "define", "picture")
         }
         checked |= {
             key: _text(getattr(self, key), key) for key in ("name", "description", "source")
@@ -62,7 +64,8 @@ class Spec:
         checked["run"] = _table(self.run, "run")
         for key, value in checked.items():
             object.__setattr__(self, key, value)
-        texts = (*self.F, *self.constraints, *self.define, self.name, self.description, self.source)
+        texts = [*self.F, *self.constraints, *self.define, *self.picture]
+        texts += [self.name, self.description, self.source]
         if sum(len(text.encode()) + 1 for text in texts) > limits.TEXT_BYTES:
             raise InputError(f"The problem is longer than {limits.TEXT_BYTES // 1000} kB of text.")
         if sum(np.size(value) for value in self.parameters.values()) > limits.ENTRIES:

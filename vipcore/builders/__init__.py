@@ -4,11 +4,13 @@ from typing import Any
 
 from vipcore.builders.games import from_bimatrix, from_payoff_pairs, from_zero_sum
 from vipcore.builders.linear import from_matrices
+from vipcore.builders.networks import from_network
 
 __all__ = [
     "from_bimatrix",
     "from_game",
     "from_matrices",
+    "from_network",
     "from_objective",
     "from_payoff_pairs",
     "from_zero_sum",

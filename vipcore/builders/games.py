@@ -13,6 +13,7 @@ from vipcore.arrays import Array
 from vipcore.builders.matrices import Fits, Text, plain_text, read_matrix
 from vipcore.builders.numbers import NUMBER, Matrix, exact, linear_form
 from vipcore.errors import InputError
+from vipcore.picture.lines import Item
 from vipcore.spec import Spec
 
 _PLAYERS, _INDICES, _MATRICES = "pqrstuvw", "ijklmnab", "ABCDEGHJ"
@@ -101,12 +102,15 @@ def strategy_names(sizes: Sequence[int]) -> list[list[str]]:
     return [[f"{_PLAYERS[i]}{k + 1}" for k in range(size)] for i, size in enumerate(sizes)]
 
 
-def from_payoff_tables(tables: Sequence[Array], *, costs: bool = False) -> Spec:
+def from_payoff_tables(
+    tables: Sequence[Array], *, costs: bool = False, labels: Sequence[Sequence[str]] = ()
+) -> Spec:
     """F is minus each strategy's expected payoff, or its expected cost.
 
     Args:
         tables: For each player, an array of Fractions with an axis for each player's strategies.
         costs: Whether the players minimise these numbers.
+        labels: For the picture, each player's name and then those of the strategies.
     """
     sizes = tables[0].shape
     if sum(sizes) > limits.VARIABLES:
@@ -115,12 +119,18 @@ def from_payoff_tables(tables: Sequence[Array], *, costs: bool = False) -> Spec:
         )
     names = strategy_names(sizes)
     if len(sizes) == 2:
-        sign = "" if costs else "-"
+        sign, key = ("", "costs") if costs else ("-", "payoffs")
+        named = labels or [("Row", *names[0]), ("Column", *names[1])]
+        players = [
+            Item("player", tuple(own), {"mix": mix, key: matrix})
+            for own, mix, matrix in zip(named, "pq", "AB", strict=True)
+        ]
         return Spec(
             (f"{sign}A q", f"{sign}B^T p"),
             ("p, q >= 0", "sum(p) = 1", "sum(q) = 1"),
             (f"p[1..{sizes[0]}]", f"q[1..{sizes[1]}]"),
             parameters={"A": tables[0].tolist(), "B": tables[1].tolist()},
+            picture=tuple(map(str, players)),
         )
     if 2 < len(sizes) <= len(_PLAYERS) and len(sizes) * tables[0].size <= _MOST_IN_MATRICES:
         return _with_matrices(tables, "" if costs else "-")

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain, count
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from vipcore import limits
-from vipcore.builders.own_constraints import Comparisons, as_lines
+from vipcore.builders.own_constraints import Comparisons, as_lines, with_shared_constraints
 from vipcore.builders.senses import Objective, Sense, read_objective
 from vipcore.builders.symbolic import written_gradient
 from vipcore.errors import InputError
@@ -25,6 +25,12 @@ from vipcore.spec import Spec
 _Item = TypeVar("_Item")
 _LONGEST = 4_000
 _RULE = {"minimise": "its gradient", "maximise": "minus its gradient"}
+_SHARED = {
+    "variational": " The players share a constraint, so a solution is a variational equilibrium: "
+    "one at which all have the same multiplier for it. The game may have other Nash equilibria.",
+    "all": " Each player keeps to the shared constraints with the others' choices fixed, which "
+    "a prime marks. So the solutions are all the generalised Nash equilibria.",
+}
 _EACH = re.compile(r"\s*([^\W\d_]+)(?:\[([ijk])\]|_([ijk]))\s*")  # q[i], for a player an index
 _RANGE = re.compile(
     r"(?:,|\bfor)\s*(\w)\s*=\s*([\w+-]+)\s*(?:\.\.\.?|, ?\.\.\., ?)\s*([\w+-]+)\s*$"
@@ -117,8 +123,15 @@ def from_game(
     constraints: str = "",
     parameters: Mapping[str, Any] | None = None,
     sense: Sense | None = None,
+    equilibria: Literal["variational", "all"] = "variational",
 ) -> Spec:
-    """A Nash game from lines 'own variables: objective'. The rest is as in `from_objective`."""
+    """A Nash game from lines 'own variables: objective'. The rest is as in `from_objective`.
+
+    Where players share a constraint, `equilibria` says which to seek: the variational ones, at
+    which all have the same multiplier for it, or all of them, as a quasi-variational inequality.
+    """
+    if equilibria not in _SHARED:
+        raise InputError("Choose variational or all.", "equilibria")
     given = Spec((), parameters=dict(parameters or {})).parameters
     found: list[_Player] = []
     variables: list[str] = []
@@ -150,6 +163,15 @@ def from_game(
     )
     if moving:
         said += " A player's own constraint binds no other, whose variables have a prime in it."
+    owners: list[list[str]] = []
+    for player in found:
+        own = _written_out(player.listed, given)
+        owners += [[name] for name in own] if player.loop else [own]
+    read = Comparisons(listed, given)
+    shared, is_shared = with_shared_constraints(lines, read, owners, equilibria == "all")
+    lines, said = tuple(shared), said + _SHARED[equilibria] * is_shared
+    is_drawn = len(owners) == len(variables) == 2
+    picture = tuple(f"player {name}: chooses = {name}" for name in variables if is_drawn)
     if len(listed) == len(variables) and all(map(_is_plain, texts)):
         gradients = []
         for player, text in zip(found, texts, strict=True):
@@ -161,14 +183,18 @@ def from_game(
         if all(gradients):
             written = tuple(chain(*gradients))
             used = _used(given, written, lines)
-            return Spec(written, lines, tuple(variables), parameters=used, description=said)
+            return Spec(
+                written, lines, tuple(variables), parameters=used, description=said, picture=picture
+            )
     F: list[str] = []
     define = []
     for player, f in zip(found, _unused_names([players, *lines, *given]), strict=False):
         f += f"[{player.loop.split()[1]}]" if player.loop else ""
         define.append(f"{f} = {player.objective.formula.strip()}{player.loop}")
         F += [_grad(f, own, player.objective.sense) + player.loop for own in player.own]
-    return Spec(tuple(F), lines, listed, tuple(define), parameters=given, description=said)
+    return Spec(
+        tuple(F), lines, listed, tuple(define), parameters=given, description=said, picture=picture
+    )
 
 
 def _own_constraints(

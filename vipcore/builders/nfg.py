@@ -114,7 +114,11 @@ def from_nfg(text: str) -> Spec:
         np.array(own, dtype=object).reshape(sizes, order="F") for own in zip(*payoffs, strict=True)
     ]
     description = " ".join(filter(None, [comment, _key(players, strategies)]))
-    return replace(from_payoff_tables(tables), name=title, description=description)
+    labels = [
+        [(label or str(k or f"Player {i}"))[: limits.NAME_LENGTH] for k, label in enumerate(own)]
+        for i, own in enumerate(([a, *b] for a, b in zip(players, strategies, strict=True)), 1)
+    ]
+    return replace(from_payoff_tables(tables, labels=labels), name=title, description=description)
 
 
 def _strategies(reader: _Reader, players: int) -> list[list[str]]:

@@ -23,6 +23,7 @@ class Comparison(NamedTuple):
     right: Tree
     variables: frozenset[str]
     meaning: int
+    line: int
 
     def written(self, own: Collection[str] | None = None) -> str:
         """The line. If a player's `own` variables are given, the others get a prime."""
@@ -48,7 +49,12 @@ class Comparisons:
                 variables = frozenset(names.mentioned([left, right]) & set(text.variables))
                 found.append(
                     Comparison(
-                        left, relation, right, variables, self._meaning(left, relation, right)
+                        left,
+                        relation,
+                        right,
+                        variables,
+                        self._meaning(left, relation, right),
+                        chain.line,
                     )
                 )
         return found
@@ -83,6 +89,32 @@ def as_lines(players: Sequence[tuple[Collection[str], Sequence[Comparison]]]) ->
             else:
                 lines[each.meaning, min(own)], is_moving = each.written(own), True
     return list(lines.values()) if is_moving else None
+
+
+def with_shared_constraints(
+    lines: Sequence[str], read: Comparisons, players: Sequence[Collection[str]], for_each: bool
+) -> tuple[list[str], bool]:
+    """The lines, and whether one holds the variables of several players without a prime.
+
+    With `for_each`, each of those players gets a copy, with primes on the others' variables.
+    """
+    copies: dict[int, list[str]] = {}
+    shared = set()
+    for each in read(lines, {}):
+        involved = [own for own in players if not each.variables.isdisjoint(own)]
+        is_shared = len(involved) > 1 and "'" not in each.written()
+        shared |= {each.line} if is_shared else set()
+        copies.setdefault(each.line, []).extend(
+            map(each.written, involved if is_shared else [None])
+        )
+    if not for_each or not shared:
+        return list(lines), bool(shared)
+    # A bracket that is left open joins lines, which then cannot be kept one by one.
+    are_whole = all(
+        k in copies or not line.partition("#")[0].strip() for k, line in enumerate(lines, 1)
+    )
+    kept = {k: [line] for k, line in enumerate(lines, 1) if are_whole and k not in shared}
+    return [line for _, own in sorted((copies | kept).items()) for line in own], True
 
 
 def _primed(tree: Tree, others: Collection[str]) -> Tree:

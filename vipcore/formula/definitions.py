@@ -27,13 +27,16 @@ class Definitions:
     def __init__(self, model: Model) -> None:
         self._model = model
 
+    def __contains__(self, name: str) -> bool:
+        return name in self._places
+
     def at(self, points: Array) -> list[Values]:
         """For each point (m, n), every value by its name, with NaN where it is undefined."""
         if not self._places or not len(points):
             return [{} for _ in points]
         return [
             {name: row[at] if at.ndim else float(row[at]) for name, at in self._places.items()}
-            for row in self._function(np.tile(points, 2)) + 0.0  # x' is x
+            for row in self._function(points) + 0.0
         ]
 
     @cached_property
@@ -59,20 +62,28 @@ class Definitions:
             for place, number in zip(self._places[name].flat, np.ravel(values[name]), strict=True)
         }
 
-    @cached_property
-    def _function(self) -> VectorFunction:
-        # Visitors' threads share the model's graph, so these formulas get one of their own.
+    def lowered(self) -> tuple[Graph, dict[str, int]]:
+        """The node of every scalar name. Threads share the model's graph, so this is a new one."""
         graph, model = Graph(), self._model
-        inputs = [*model.variables, *(f"{name}'" for name in model.variables)]
-        nodes = {name: graph.variable(i) for i, name in enumerate(inputs)}
+        nodes = {name: graph.variable(i) for i, name in enumerate(model.variables)}
+        nodes |= {f"{name}'": node for name, node in nodes.items()}
         for name, value in model.parameters.items():
             if not isinstance(value, tuple | list):
                 nodes[name] = graph.number(as_fraction(value))
         lower = Lowering(graph, nodes)
         for item in model.written.definitions:
             nodes[item.name] = lower(item.tree)
-        outputs = [nodes[item.name] for item in model.written.definitions]
-        return VectorFunction(graph, outputs, len(inputs))
+        return graph, nodes
+
+    def scalar_names(self, name: str) -> Array:
+        """The names of a definition's entries, in an array of its shape."""
+        return np.array([item.name for item in self._model.written.definitions])[self._places[name]]
+
+    @cached_property
+    def _function(self) -> VectorFunction:
+        graph, nodes = self.lowered()
+        outputs = [nodes[item.name] for item in self._model.written.definitions]
+        return VectorFunction(graph, outputs, len(self._model.variables))
 
     @cached_property
     def _places(self) -> dict[str, Array]:

@@ -157,9 +157,16 @@ class Model(Text):
         for item in self.written.components:
             with located("F", item.line):
                 components.append(lower(item.tree))
+        general = 0
         for chain in self.written.chains:
             with self.notices.at(chain.section, chain.line):
                 found = list(_constraints(chain, lower))
+                general += chain.size() * any(not _is_bound(graph, each.node) for each in found)
+                if general > limits.CONSTRAINTS:
+                    raise InputError(
+                        f"There are more than {limits.CONSTRAINTS} constraints, "
+                        "not counting the bounds of single variables."
+                    )
                 if found and not any(graph.support[constraint.node] for constraint in found):
                     self.notices.add(
                         f"{found[0].label[:80]} holds no variable, so it bounds nothing."
@@ -276,6 +283,10 @@ def _count_error(
 
 def _looks_like_variable(name: str) -> bool:
     return name.rstrip("0123456789") in ("x", "y", "z")
+
+
+def _is_bound(graph: Graph, node: int) -> bool:
+    return graph.degree[node] <= 1 and graph.support[node].bit_count() <= 1
 
 
 def _infinity(tree: Tree) -> int:

@@ -60,8 +60,9 @@ def unroll(statements: Sequence[Statement], expand: Expander) -> tuple[Written, 
             fault = fault or error
         written.sources += [source] * (len(written.components) - len(written.sources))
         written.chain_sources += [source] * (len(written.chains) - len(written.chain_sources))
-    if sum(chain.size() for chain in written.chains) > limits.CONSTRAINTS:
-        raise InputError(f"There are more than {limits.CONSTRAINTS} constraints.", "constraints")
+    if sum(chain.size() for chain in written.chains) > limits.CONDITIONS:
+        cause = f"There are more than {limits.CONDITIONS:,} constraints and bounds."
+        raise InputError(cause, "constraints")
     return written, fault
 
 
@@ -126,7 +127,7 @@ def _chains(statement: Chain | Membership, expand: Expander) -> Iterator[Chain]:
             raise InputError("S must be convex, so a variable cannot run over whole numbers.")
         loops = ()
     count = 0
-    for bound in expand.repeat(loops, trees, {}, limits.CONSTRAINTS):
+    for bound in expand.repeat(loops, trees, {}, limits.CONDITIONS):
         if isinstance(statement, Membership):
             rows = _bounds(statement, expand, bound)
         else:

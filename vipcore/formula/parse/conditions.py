@@ -34,15 +34,17 @@ def read_constraints(
                     )
                     found.append(replace(read_condition(group, number, notices), loops=loops))
                     total += found[-1].size()
-                    if total > limits.CONSTRAINTS:
-                        raise InputError(f"There are more than {limits.CONSTRAINTS} constraints.")
+                    if total > limits.CONDITIONS:
+                        raise InputError(
+                            f"There are more than {limits.CONDITIONS:,} constraints and bounds."
+                        )
     return found
 
 
 def _grouped(items: list[list[Token]], given: Collection[str]) -> list[list[list[Token]]]:
     """Sorts what commas separate into constraints: x, y >= 0 is one, x >= 0, y >= 0 is two."""
-    if len(items) > limits.CONSTRAINTS:
-        raise InputError(f"There are more than {limits.CONSTRAINTS} constraints.")
+    if len(items) > limits.CONDITIONS:
+        raise InputError(f"There are more than {limits.CONDITIONS:,} constraints and bounds.")
     groups: list[list[list[Token]]] = []
     for item in items:
         earlier = [token for part in groups[-1] for token in part] if groups else []

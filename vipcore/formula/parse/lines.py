@@ -18,7 +18,7 @@ TITLES = {"F": "F", "define": "Definitions", "constraints": "Constraints"}
 MOST = {
     "F": (limits.VARIABLES, "components"),
     "define": (limits.DEFINITIONS, "definitions"),
-    "constraints": (limits.CONSTRAINTS, "constraints"),
+    "constraints": (limits.CONDITIONS, "constraints and bounds"),
 }
 _LIST_NUMBER = re.compile(r"\s*(?:(\d{1,3})[.):]|[(\[](\d{1,3})[)\]])\s+(?=[^-+*/^<>=\s]|-\S)")
 _EQUATION_NUMBER = re.compile(r"(?:\(\d{1,3}(?:\.\d{1,3})?[a-z]?\)|\[\d{1,3}\])[\s.,;$]{0,9}$")

@@ -28,6 +28,7 @@ from vipcore.wording import count
 _SECTIONS = ("F", "constraints", "define")
 _TYPE_ADVICE = ". Use dense matrices, and join entries of x by np.stack in place of np.array."
 _SAY_N = "Give n, the number of variables, or a start."
+_LONGEST_GUESS = 50  # each length that is tried costs a call of the function
 
 
 class _Misfit(InputError):
@@ -163,7 +164,7 @@ class _Translation:
         """Tries every length, since a matrix or a list of components usually allows only one."""
         fits: dict[int, dict[str, Any]] = {}
         misfits = []
-        for n in range(1, limits.VARIABLES + 1):
+        for n in range(1, _LONGEST_GUESS + 1):
             try:
                 fits[n] = self._written(_numbered(stem, n))
             except _Misfit as misfit:
@@ -174,7 +175,7 @@ class _Translation:
             # Most lengths fail in the same way, and the right one for its own reason.
             kinds = [re.sub(r"\d+|s\b", "", misfit.cause) for misfit in misfits]
             rarest = misfits[min(range(len(kinds)), key=lambda i: (kinds.count(kinds[i]), -i))]
-            cause = f"No length of vector up to {limits.VARIABLES} fits. {rarest.cause}"
+            cause = f"No length of vector up to {_LONGEST_GUESS} fits. {rarest.cause}"
             raise InputError(cause, rarest.section) from rarest.__cause__
         return fits.popitem()[1]
 
