@@ -21,19 +21,26 @@ from benchmarks.report import print_table
 Row = dict[str, Any]
 
 
-def marked(number: int, solver: str) -> Row:
+def marked(number: int, solver: str, family: str | None = None) -> Row:
     """How the solver does on the problem with this number."""
-    family, case = generated(number)
-    problem = vipcore.Problem(**case.problem)
+    family, case = generated(number, family)
     began = time.process_time()
-    result = vipcore.solve(problem, solver, max_seconds=600)
+    try:
+        problem = vipcore.Problem(**case.problem)
+        began = time.process_time()
+        result = vipcore.solve(problem, solver, max_seconds=600)
+        solutions, complete = result.solutions, result.complete
+    except vipcore.InputError as refusal:
+        if "S is empty" not in refusal.cause:
+            raise
+        solutions, complete = [], True
     return {
         "number": number,
         "solver": solver,
         "family": family,
         "seconds": time.process_time() - began,
-        "faults": sorted(case.faults(result.solutions, result.complete)),
-        "proved": result.complete,
+        "faults": sorted(case.faults(solutions, complete)),
+        "proved": complete,
         "affine": case.is_affine,
     }
 

@@ -8,7 +8,12 @@ import pytest
 
 from vipcore import Problem, solve
 
-CASES = json.loads((Path(__file__).parent / "data" / "answers.json").read_text())
+DATA = Path(__file__).parent / "data"
+CASES = [
+    case
+    for name in ("answers", "proofs")
+    for case in json.loads((DATA / f"{name}.json").read_text())
+]
 RUNS = [
     pytest.param(case, solver, id=f"{case['name']}, {solver or 'default'}")
     for case in CASES

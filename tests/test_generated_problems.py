@@ -10,25 +10,26 @@ from benchmarks.generators.enumerated import complementarity
 from benchmarks.solution_sets import marked
 
 EACH = 12
+STRIDE = 15  # fixed, so that a new family leaves the samples of the others as they are
 
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_auto_lists_the_whole_set_and_nothing_else(family):
-    numbers = range(list(FAMILIES).index(family), EACH * len(FAMILIES), len(FAMILIES))
-    rows = [marked(number, "auto") for number in numbers]
+    numbers = [list(FAMILIES).index(family) + STRIDE * k for k in range(EACH)]
+    rows = [marked(number, "auto", family) for number in numbers]
     assert {row["number"]: row["faults"] for row in rows if row["faults"]} == {}
     assert all(row["proved"] for row in rows if row["affine"])
 
 
 def test_an_ill_conditioned_root_is_listed_once():
     # Its two roots 1e-5 apart come out of the polish scattered by 4e-10.
-    assert marked(1_007_842, "auto")["faults"] == []
+    assert marked(1_007_842, "auto", "close pairs")["faults"] == []
 
 
 @pytest.mark.parametrize("number", [1_001_032, 1_001_377])
 def test_a_round_root_does_not_take_the_place_of_its_close_neighbour(number):
     # They have roots at 0.1 and 0.10001, and at 0.9 and 0.9001.
-    row = marked(number, "auto")
+    row = marked(number, "auto", "close pairs")
     assert row["proved"] and row["faults"] == []
 
 

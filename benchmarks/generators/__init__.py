@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from random import Random
 
-from benchmarks.generators import enumerated, planted
+from benchmarks.generators import delicate, enumerated, planted
 from benchmarks.generators.case import Case
 
 FAMILIES: dict[str, Callable[[Random], Case]] = {
@@ -23,10 +23,13 @@ FAMILIES: dict[str, Callable[[Random], Case]] = {
     "domain edges": partial(planted.chained, kind=planted.domain_edge),
     "far solutions": partial(planted.chained, kind=planted.far_root),
     "scales": partial(planted.chained, kind=planted.polynomial, is_scaled=True),
+    "ill-conditioned": delicate.ill_conditioned,
+    "empty": delicate.empty,
+    "degenerate multipliers": delicate.degenerate_multiplier,
 }
 
 
-def generated(number: int) -> tuple[str, Case]:
-    """The problem with this number, and the name of its family. The families take turns."""
-    family = list(FAMILIES)[number % len(FAMILIES)]
+def generated(number: int, family: str | None = None) -> tuple[str, Case]:
+    """The problem with this number, and its family. Unless that is given, they take turns."""
+    family = family or list(FAMILIES)[number % len(FAMILIES)]
     return family, FAMILIES[family](Random(number))

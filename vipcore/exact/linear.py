@@ -106,7 +106,9 @@ class Constraints:
                 entries[key - CONSTANT] = -entry
             row = tuple(entries)
             rows = found.equalities if constraint.is_equality else found.inequalities
-            always_holds = not any(row[1:]) and row[0] >= 0 and not constraint.is_equality
+            always_holds = not any(row[1:]) and (
+                not row[0] or (row[0] > 0 and not constraint.is_equality)
+            )
             if row not in rows and not always_holds:
                 rows.append(row)
         found.inequalities.sort(key=lambda row: axis_of(row) is None)
@@ -137,6 +139,19 @@ class Constraints:
         rows = [*self.inequalities, *extra, *self.equalities]
         zero = range(len(rows) - len(self.equalities), len(rows))
         return Tableau.of(self.n, self.n, rows, zero, check)
+
+    def is_empty(self, check: Callable[[], None]) -> bool:
+        """Whether no point meets the rational rows."""
+        if not self.is_box:
+            return self.tableau(check) is None
+        lower: dict[int, Fraction] = {}
+        upper: dict[int, Fraction] = {}
+        for row in self.inequalities + self.equalities + list(map(opposite, self.equalities)):
+            j = axis_of(row) or 0
+            end = Fraction(-row[0], row[1 + j])
+            ends, tightest = (lower, max) if row[1 + j] > 0 else (upper, min)
+            ends[j] = tightest(ends.get(j, end), end)
+        return any(lower[j] > upper[j] for j in lower.keys() & upper.keys())
 
     @property
     def is_box(self) -> bool:

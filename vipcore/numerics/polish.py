@@ -26,12 +26,15 @@ class Polished:
             continuum, and 1 if F is undefined at the point.
         consistent: Whether the linearised equations have a solution.
         last_step: (m, n), the last Newton step in x, whether or not it was taken.
+        weakest_row: It is near 0 if an equation hardly depends on the free unknowns, as u⁴ + b
+            with b on its bound. Scaling that row hides the multiple root from the singular values.
     """
 
     points: Array
     least_singular_value: Array
     consistent: Array
     last_step: Array
+    weakest_row: Array | float = 1.0
 
     def moved(self, rows: Array, points: Array) -> "Polished":
         """Some of the rows, with points close by in place of their own."""
@@ -47,6 +50,7 @@ class _Direction:
     residual: Array
     least_singular_value: Array
     consistent: Array
+    weakest_row: Array
 
 
 def polish(
@@ -64,7 +68,7 @@ def polish(
     system = KKTSystem(problem)
     n, count = system.n, len(points)
     least, consistent = np.ones(count), np.zeros(count, dtype=bool)
-    last_step = np.full((count, n), np.inf)
+    last_step, weakest = np.full((count, n), np.inf), np.ones(count)
     with np.errstate(all="ignore"):
         z, units = system.lift(clamped(points, problem.set.lower, problem.set.upper))
         values = system.evaluate(z)
@@ -75,6 +79,7 @@ def polish(
                 break
             newton = _direction(system, z[moving], values[moving], units[moving])
             least[moving], consistent[moving] = newton.least_singular_value, newton.consistent
+            weakest[moving] = newton.weakest_row
             step, size = np.abs(newton.step[:, :n]), np.abs(z[moving, :n]) + floor
             converged = (step <= _NEGLIGIBLE_STEP * size).all(axis=1)
             if final_step:
@@ -85,7 +90,31 @@ def polish(
             converged &= row_norm(newton.step / units[moving]) < 1e-9
             moved = _line_search(system, z, values, units, moving, newton, converged)
             moving = moving[moved & ~converged]
-    return Polished(z[:, :n], least, consistent, last_step)
+    return Polished(z[:, :n], least, consistent, last_step, weakest)
+
+
+def towards_zero(problem: Inequality, points: Array, tiny: Array, iterations: int = 40) -> Array:
+    """Newton's method in the logarithms of the coordinates `tiny` (n,), which keep their signs.
+
+    It reaches a root such as that of log(x) + 100 in a step. The points that it has not brought
+    to rest are NaN.
+    """
+    system, places = KKTSystem(problem), tiny.nonzero()[0]
+    system.lower, system.upper = system.lower.copy(), system.upper.copy()
+    system.lower[places], system.upper[places] = -np.inf, np.inf
+    z, units = system.lift(points)
+    for _ in range(iterations):
+        units[:, places] = np.abs(z[:, places])
+        values = system.evaluate(z)
+        step = _direction(system, z, made_finite(values), units).step
+        shares = np.abs(step / units).max(axis=1) + 0 * values.sum(axis=1)
+        change = step[:, places] / z[:, places]  # upwards, a step in the logarithm would overshoot
+        scaled = z[:, places] * np.where(change > 0, 1 + change, np.exp(np.maximum(change, -100)))
+        z = clamped(z + step, system.lower, system.upper)
+        z[:, places] = scaled
+        if not (shares > 1e-9).any():
+            break
+    return np.where(shares[:, None] <= 1e-9, z[:, : system.n], np.nan)
 
 
 def newton_direction(problem: Inequality, points: Array) -> Array:
@@ -109,7 +138,8 @@ def _direction(system: KKTSystem, z: Array, values: Array, units: Array) -> _Dir
     residual = _residual(system, z, scaled := values / row_scale, units)
     equations = NewtonStep(matrix, values, residual != scaled, residual)
     step, least, consistent = equations.by_singular_values(row_scale)
-    return _Direction(made_finite(step * units), row_scale, residual, least, consistent)
+    weakest = equations.weakest_row(row_scale)
+    return _Direction(made_finite(step * units), row_scale, residual, least, consistent, weakest)
 
 
 def _line_search(

@@ -57,6 +57,11 @@ class NewtonStep:
         consistent = row_norm(apply(matrix, step) - right) <= _CONSISTENT * row_norm(right)
         return np.where(self._held, self._moves, step), singular_values[:, -1], consistent
 
+    def weakest_row(self, row_sizes: Array) -> Array:
+        """The least share of an equation's largest entry that the free unknowns have."""
+        shares = np.abs(self._matrix).max(axis=2) / row_sizes
+        return np.where(self._held, 1.0, shares).min(axis=1)
+
     def _equilibrated(self, row_sizes: Array | float) -> tuple[Array, Array]:
         largest = np.abs(self._matrix).max(axis=2)
         largest = np.where(largest > 0, largest, row_sizes)

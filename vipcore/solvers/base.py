@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum
 from typing import Any, ClassVar
 
@@ -105,8 +105,12 @@ class Run:
         if place is None:
             self.solutions.append(solution)
             self.found_at.append(self.evaluations)
-        elif solution.proved:
-            self.solutions[place] = replace(self.solutions[place], proved=True)
+        elif (
+            solution.proved
+            and not (known := self.solutions[place]).proved
+            and known.continuum is None
+        ):
+            self.solutions[place] = solution  # the known point may be a rougher copy of it
         return len(self.solutions) - 1 if place is None else place
 
     def submit_answer(self, x: Array) -> None:

@@ -6,8 +6,9 @@ import numpy as np
 
 from vipcore.arrays import Array, row_norm
 from vipcore.caching import cached_property
+from vipcore.formula.graph.program import Program
 from vipcore.formula.graph.rounding import beside_pole
-from vipcore.numerics.polish import Polished, polish
+from vipcore.numerics.polish import Polished, polish, towards_zero
 from vipcore.problem import Problem
 from vipcore.verification import tolerances
 from vipcore.verification.conditions import check
@@ -20,6 +21,7 @@ from vipcore.verification.tolerances import allowed_errors, local_units
 Verdicts = list[Solution | None]
 
 _REFINING_WORK = 600  # operations × failed points that are refined in one call
+_MOST_TINY = 2  # points beside 0 that are followed in one call
 
 
 class Candidates:
@@ -30,7 +32,8 @@ class Candidates:
         self.points, curved = polished.points, problem.set.curved
         self.solutions, self.rounded_away = check(problem, tidied(problem, self.points), polished)
         self.is_linear = problem.is_affine and (curved is None or max(curved.degrees) <= 1)
-        self.is_ill_conditioned = polished.least_singular_value < tolerances.ILL_CONDITIONED
+        least = np.minimum(polished.least_singular_value, polished.weakest_row)
+        self.is_ill_conditioned = least < tolerances.ILL_CONDITIONED
 
     @property
     def failed(self) -> Array:
@@ -92,6 +95,32 @@ def domain_edges(points: Candidates) -> None:
         edges.judge(problem, x, reach, points.solutions, _judged_when_smooth)
 
 
+def roots_beside_zero(points: Candidates) -> None:
+    """The roots of log(x) + 30 and sqrt(x) - 1e-8 are too near 0 for the window's units."""
+    problem = points.problem
+    if None not in points.solutions or not problem.function.is_inexact.any():
+        return
+    unit = np.minimum(1.0, problem.widths)
+    tiny = (np.abs(points.points) < tolerances.NEAR * unit) & points.failed[:, None]
+    if not len(rows := np.flatnonzero(tiny.any(axis=1))[:_MOST_TINY]):
+        return
+    jacobian = problem.function.derivative  # of whose n² entries most are the same number
+    slopes = Program(jacobian.graph, sorted(set(jacobian.nodes)), problem.n)
+    for row in rows:
+        for sign in (1, -1):
+            x = np.where(tiny[row], sign * tolerances.FINAL_STEP * unit, points.points[row])
+            is_inside = (problem.set.lower <= x) & (x <= problem.set.upper)
+            # Logarithms are taken of the coordinates in which F has no finite slope at 0.
+            probes = np.vstack([x, x * (1 - np.eye(problem.n))])
+            steep = np.asarray(np.isnan(slopes(probes)).any(axis=1))
+            if steep[0] or not (steep := steep[1:] & is_inside)[tiny[row]].any():
+                continue
+            if np.isfinite(end := towards_zero(problem, x[None], steep)).all():
+                closer = problem.watched(lambda count: None)
+                closer.widths = np.where(steep, np.abs(end[0]), problem.widths)
+                points.solutions[row] = points.solutions[row] or _judged_when_smooth(closer, end)[0]
+
+
 def cone_tips(points: Candidates) -> None:
     """Newton's method cannot converge to the tip of a cone, so a round point close by is tried."""
     problem, solutions = points.problem, points.solutions
@@ -104,7 +133,7 @@ def cone_tips(points: Candidates) -> None:
 
 
 _FOR_SMOOTH_F = (round_numbers_if_slow, more_digits, round_numbers_if_converged)
-ATTEMPTS = (*_FOR_SMOOTH_F, domain_edges, cone_tips)
+ATTEMPTS = (*_FOR_SMOOTH_F, domain_edges, roots_beside_zero, cone_tips)
 
 
 def tidied(problem: Problem, points: Array) -> Array:

@@ -179,4 +179,4 @@ class Continua:
         axis = np.linalg.svd(centred, full_matrices=False)[2][0]
         order = np.argsort(centred @ axis * np.sign(axis[np.argmax(np.abs(axis) > 1e-6)]))
         central = members[int(np.argmin(row_norm(centred)))]
-        return replace(central, continuum=extended(self.system, points[order]))
+        return replace(central, proved=False, continuum=extended(self.system, points[order]))

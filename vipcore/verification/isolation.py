@@ -34,6 +34,8 @@ def may_have_neighbours(problem: Problem, solutions: Sequence[Solution]) -> Arra
         points = np.array([solution.x for solution in solutions])
         reach = PROBE_DISTANCES.min() * local_units(problem, points)
         unsure |= beside_kink(problem.function.derivative.program, points, reach)
+    if solutions and not problem.is_affine:
+        unsure |= _has_flat_component(problem, np.array([solution.x for solution in solutions]))
     rows = [i for i, solution in enumerate(solutions) if solution.multipliers and not unsure[i]]
     if rows:
         normals, active, binding = _activity(problem, [solutions[i] for i in rows])
@@ -41,6 +43,17 @@ def may_have_neighbours(problem: Problem, solutions: Sequence[Solution]) -> Arra
             x, used = solutions[rows[k]].x, active[k]
             unsure[rows[k]] = not _is_regular(problem, x, normals[k, used], binding[k, used])
     return unsure
+
+
+def _has_flat_component(problem: Problem, points: Array) -> Array:
+    """Whether a row of the Jacobian is far smaller than it is close by, as that of y² at 0.
+
+    The polish scales each row to size 1, so its singular values do not show this.
+    """
+    way = 1 / np.sqrt(np.arange(2, problem.n + 2))  # unlikely to lie along a continuum
+    beside = points + PROBE_DISTANCES.max() * way * local_units(problem, points)
+    here, there = np.split(np.abs(problem.jacobian(np.vstack([points, beside]))).max(axis=2), 2)
+    return np.asarray((here < ILL_CONDITIONED * there).any(axis=1))
 
 
 def _activity(problem: Problem, solutions: Sequence[Solution]) -> tuple[Array, Array, Array]:

@@ -32,6 +32,7 @@ from vipcore.verification.tolerances import ACCURACY, MOST_DECADES, sizes
 
 _STEPS = 120
 _PATIENCE = 5  # steps in a row that may bring no progress
+_CORRECTORS = 2  # steps back to the floor of a valley, after each step along it
 _NEARLY_ACTIVE = 1e-2  # a constraint further away, in sizes of x, is left out
 _LONGEST_STEP = 0.05  # in sizes of x: a longer one leads to some other solution, or to none
 _NEGLIGIBLE_STEP = ACCURACY / 20
@@ -179,17 +180,23 @@ class _Formulas:
         return node_values(mp, self._graph, self._order, inputs)
 
 
-def _converge(equations: _Equations) -> Refined | None:
+def _converge(equations: _Equations, correctors: int = 0) -> Refined | None:
     n, z = equations.n, equations.start.copy()
     noise = Decimal(10) ** (-2 * equations.digits // 3)
     progress, active_sets = _Progress(equations.units[:n]), set()
+    first_length = _ZERO
     for _ in range(_STEPS):
+        for _ in range(correctors):
+            residual, matrix, free = equations.linearised(z)
+            if np.abs(residual).max() > noise:
+                z[free] += _damped_step(matrix, residual, noise, True) * equations.units[free]
         residual, matrix, free = equations.linearised(z)
         norm = np.abs(residual).max()
         if norm <= noise:
             return Refined(z[:n].astype(float), progress.is_linear)
         step = _damped_step(matrix, residual, noise)
         length = np.abs(step[:n]).max()
+        first_length = first_length or length
         limit = progress.note(z, norm, length + noise)
         # The steps also die out at a least residual above 0, but there they promise no gain.
         if progress.has_arrived and np.abs(matrix @ step + residual).max() < norm / 2:
@@ -202,7 +209,12 @@ def _converge(equations: _Equations) -> Refined | None:
     # At a degenerate corner the guess of the active constraints can cycle while x stands still.
     moved = np.abs((z - equations.start)[:n] / equations.units[:n]).max()
     cycles = max(moved, length) <= ACCURACY and len(active_sets) > 1
-    return Refined(equations.start[:n].astype(float)) if cycles else None
+    if cycles:
+        return Refined(equations.start[:n].astype(float))
+    # If a multiple root lies in a curved valley, each step leaves the valley's floor. The steps
+    # then shrink while the residual does not, and heavily damped ones must lead back to the floor.
+    is_in_valley = not correctors and length < first_length / 2
+    return _converge(equations, _CORRECTORS) if is_in_valley else None
 
 
 class _Progress:
@@ -246,8 +258,12 @@ class _Progress:
         return self._limit
 
 
-def _damped_step(matrix: Array, residual: Array, noise: Decimal) -> Array:
+def _damped_step(
+    matrix: Array, residual: Array, noise: Decimal, is_corrector: bool = False
+) -> Array:
     """Solves (JᵀJ + ‖r‖² I) d = -Jᵀr, with each row of [J r] scaled to size 1 unless it is noise.
+
+    A corrector has ‖r‖ in place of ‖r‖², which keeps it from moving along a singular direction.
 
     The matrix is positive definite, so it needs no pivoting. Only its lower half is formed, and
     zeros are skipped. The multipliers come last and have few entries, so they are eliminated first.
@@ -262,6 +278,7 @@ def _damped_step(matrix: Array, residual: Array, noise: Decimal) -> Array:
                 right[i] -= a * value
                 for j, b in entries[: place + 1]:
                     lower[i][j] += a * b
+    damping = damping.sqrt() if is_corrector else damping
     for k in reversed(range(size)):
         lower[k][k] += damping
         if not lower[k][k] > 0:

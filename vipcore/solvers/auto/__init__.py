@@ -1,7 +1,7 @@
 """The default solver: proves what it can within a budget of work, and searches what is left."""
 
 from collections.abc import Generator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,14 @@ from vipcore.options import Slider, option
 from vipcore.problem import Problem
 from vipcore.solvers import symbols
 from vipcore.solvers.auto.games import Game, enumerate_equilibria
-from vipcore.solvers.auto.pivoting import is_strongly_monotone, pivot
-from vipcore.solvers.auto.proving import ALWAYS_SETTLED, proof_budget, prove
+from vipcore.solvers.auto.monotone import solve_if_strongly_monotone
+from vipcore.solvers.auto.pivoting import pivot
+from vipcore.solvers.auto.proving import SMALL, proof_budget, prove
 from vipcore.solvers.auto.roots import isolate
 from vipcore.solvers.auto.verdict import unproved
 from vipcore.solvers.base import Outcome, Run, Solver, Step, Steps, Stop
 from vipcore.solvers.interval import Interval
-from vipcore.solvers.interval.records import MOST_SOLUTIONS, Findings, Reason
+from vipcore.solvers.interval.records import EMPTY, MOST_SOLUTIONS, Findings, Reason
 from vipcore.solvers.loop import Loop
 from vipcore.solvers.multistart import Multistart
 from vipcore.solvers.multistart.collector import list_in_order
@@ -100,12 +101,17 @@ class Auto(Solver):
             and (outcome := (yield from self._affine(run, forms[0], constraints)))
         ):
             return outcome
+        kinks = len(forms[1]) if forms and by_faces else None
+        budget, obstacle = proof_budget(problem, kinks, self.effort), ""
         if self.prover.objection(problem, run.merit):
-            return (yield from self._search(run, None, "nothing is proved on such a curved set"))
-        if not (budget := proof_budget(problem, by_faces, self.effort)):
-            return (
-                yield from self._search(run, None, "it is too large for a proof at this effort")
-            )
+            obstacle = "nothing is proved on such a curved set"
+        elif not budget:
+            obstacle = "it is too large for a proof at this effort"
+        # The search would accept points of a set that is empty by less than rounding.
+        if obstacle and constraints.is_empty(run.check):
+            return Outcome(Stop.FINISHED, EMPTY, complete=True, details=Findings([], 0))
+        if obstacle:
+            return (yield from self._search(run, None, obstacle))
         outcome = yield from prove(run, self.prover, budget, self.effort)
         findings: Findings = outcome.details
         if not (outcome.complete or (findings.lists_all and findings.exact)):
@@ -126,19 +132,9 @@ class Auto(Solver):
         if game := Game.recognised(forms, constraints):
             entries = len(game.variables[0]) * len(game.variables[1])
             return (yield from enumerate_equilibria(run, game, self.effort * _GAME_WORK / entries))
-        if problem.n <= ALWAYS_SETTLED or not is_strongly_monotone(problem, forms):
+        if max(problem.n, len(problem.set.b)) <= SMALL:
             return None
-        # The theorem needs a point in S, and rounding may have hidden that there is none.
-        if not constraints.is_box and constraints.tableau(run.check) is None:
-            return None
-        step = pivot(run)
-        if len(run.solutions) != 1:
-            del run.solutions[:], run.found_at[:]
-            return None
-        run.solutions[0] = replace(run.solutions[0], proved=True)
-        yield step
-        sentence = "F is strongly monotone, in exact arithmetic, and so it has just one solution."
-        return Outcome(Stop.FINISHED, sentence, complete=True)
+        return (yield from solve_if_strongly_monotone(run, forms, constraints, self.effort))
 
     def _search(self, run: Run, findings: Findings | None, obstacle: str) -> Steps:
         """Looks for the solutions that the proof has not reached."""

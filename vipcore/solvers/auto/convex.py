@@ -11,7 +11,7 @@ import numpy as np
 
 from vipcore.numerics.monotone import curvatures, null_space, others_like, proximal_newton
 from vipcore.sets.sampling import sample
-from vipcore.solvers.auto.proving import ALWAYS_SETTLED
+from vipcore.solvers.auto.proving import SMALL
 from vipcore.solvers.base import Outcome, Run, Step, Stop
 from vipcore.verification.verify import is_solution
 
@@ -27,7 +27,7 @@ class Descent(Step):
 def descend(run: Run) -> Generator[Step, None, Outcome | None]:
     """The outcome, or None and no steps if the problem is not of this kind."""
     problem, region = run.uncounted, run.uncounted.set
-    is_small = problem.n <= ALWAYS_SETTLED
+    is_small = problem.n <= SMALL
     if region.kind != "polyhedron" or problem.function.has_kinks or not region.is_bounded:
         return None
     is_for_faces = problem.is_affine and problem.n <= _MOST_FOR_FACES

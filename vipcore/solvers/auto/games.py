@@ -47,7 +47,7 @@ class Game:
         """The game, if S is two simplices and F on each depends on the other alone."""
         n, rows = constraints.n, constraints.equalities
         blocks = [[j for j in range(n) if row[1 + j]] for row in rows]
-        if len(rows) != 2 or sorted(blocks[0] + blocks[1]) != list(range(n)):
+        if len(rows) != 2 or not all(blocks) or sorted(blocks[0] + blocks[1]) != list(range(n)):
             return None
         if constraints.others or any(a and a != -row[0] for row in rows for a in row[1:]):
             return None

@@ -5,11 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from vipcore.arrays import Array
-from vipcore.exact.linear import Form
-from vipcore.exact.tableau import whole_numbers
 from vipcore.numerics.inequality import Linearisation
 from vipcore.numerics.subproblem import by_pivoting
-from vipcore.problem import Problem
 from vipcore.sets.sampling import sample
 from vipcore.solvers.base import Run, Step
 from vipcore.solvers.multistart.starts import reaches_beyond_window, widened
@@ -28,7 +25,17 @@ class Pivoting(Step):
 
 def pivot(run: Run) -> Pivoting:
     """Solves F, or its tangents at some points, by Lemke's method, and submits where that ends."""
-    problem, before = run.problem, len(run.solutions)
+    before, points = len(run.solutions), path_ends(run)
+    run.submit(points)
+    x = run.solutions[0].x if run.solutions else run.problem.start
+    return Pivoting(
+        x=x, value=np.nan, lines=("pivot",), ends=points, new=len(run.solutions) - before
+    )
+
+
+def path_ends(run: Run) -> Array:
+    """Where Lemke's method ends, a row for each of its runs that does."""
+    problem = run.problem
     centres = problem.start[None]
     if not problem.is_affine:
         centres = sample(problem.set, problem.window, _LINEARISATIONS, run.rng)
@@ -41,22 +48,4 @@ def pivot(run: Run) -> Pivoting:
             if np.isfinite(value).all() and np.isfinite(slope).all():
                 end = by_pivoting(Linearisation(centre, value, slope, region, problem.widths))
                 ends += [] if end is None else [end]
-    points = np.array(ends).reshape(-1, problem.n)
-    run.submit(points)
-    x = run.solutions[0].x if run.solutions else problem.start
-    return Pivoting(
-        x=x, value=np.nan, lines=("pivot",), ends=points, new=len(run.solutions) - before
-    )
-
-
-def is_strongly_monotone(problem: Problem, forms: list[Form]) -> bool:
-    """Whether F = M x + q has M + Mᵀ positive definite, by Sylvester's criterion, exactly."""
-    n, slope = problem.n, problem.jacobian(problem.start[None])[0]
-    if not np.isfinite(slope).all() or np.linalg.eigvalsh(slope / 2 + slope.T / 2)[0] <= 0:
-        return False
-    entries = whole_numbers(forms[i].get(j, 0) + forms[j].get(i, 0) for i, j in np.ndindex(n, n))
-    # In the elimination of Bareiss (1968), each pivot is a leading minor.
-    rest, previous = np.array(entries, dtype=object).reshape(n, n), 1
-    while len(rest) and (minor := rest[0, 0]) > 0:
-        rest, previous = (rest[1:, 1:] * minor - rest[1:, :1] * rest[:1, 1:]) // previous, minor
-    return not len(rest)
+    return np.array(ends).reshape(-1, problem.n)

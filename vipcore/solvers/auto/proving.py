@@ -10,9 +10,11 @@ from vipcore.solvers.interval import Interval
 from vipcore.solvers.interval.boxes import MULTIPLIED
 from vipcore.solvers.interval.records import MOST_SOLUTIONS, Findings, IntervalStep, Reason, Region
 
-ALWAYS_SETTLED = 10  # variables, up to which an affine problem gets all the work that it needs
+SMALL = 10  # variables, up to which an affine problem gets far more work
 _SHARE = 0.04  # of the budget that `interval` has when it runs alone
 _FACE_WORK = 6e6  # faces × unknowns³
+_SMALL_FACE_WORK = 3e8  # enough for all 3¹⁰ faces of a cube in ten variables
+_LEAST_FACES = 4  # with fewer, setting up the tableau is all that would be done
 _LEAST_USEFUL = 600  # evaluations; with fewer, hardly a round of boxes would be finished
 _EARNED = 0.1  # each solution that is proved adds this share to the budget
 _MOST_EARNED = {"box": 10.0, "face": 1.0}
@@ -21,13 +23,22 @@ _FEW_SHRUNK = 0.02  # of a round's boxes
 _SLIVER = 0.005  # of the window's volume
 
 
-def proof_budget(problem: Problem, by_faces: bool, effort: float) -> float:
-    """The boxes or faces that the proof may examine. 0 if it is not worth starting."""
-    if problem.is_affine and problem.n <= ALWAYS_SETTLED and by_faces:
-        return np.inf
-    if by_faces:
-        return effort * _FACE_WORK / max(problem.n + len(problem.set.b), ALWAYS_SETTLED) ** 3
-    is_affine = problem.is_affine and problem.n <= ALWAYS_SETTLED and not problem.set.curved
+def proof_budget(problem: Problem, kinks: int | None, effort: float) -> float:
+    """The evaluations that the proof may take, or 0 if it is not worth starting.
+
+    It is never endless, so that a proof which does not finish leaves time for the search.
+
+    Args:
+        problem: The variational inequality.
+        kinks: How many F has, if the proof goes by faces; None if it goes by boxes.
+        effort: The option of `auto`.
+    """
+    if kinks is not None:
+        is_small = not kinks and problem.n <= SMALL
+        work = max(effort, 1.0) * _SMALL_FACE_WORK if is_small else effort * _FACE_WORK
+        faces = work / max(problem.n + len(problem.set.b) + kinks / 3, SMALL) ** 3
+        return faces if faces >= _LEAST_FACES else 0
+    is_affine = problem.is_affine and problem.n <= SMALL and not problem.set.curved
     budget = effort * Interval().budget(problem) * (1.0 if is_affine else _SHARE)
     return budget if budget >= _LEAST_USEFUL else 0
 
@@ -50,7 +61,7 @@ def prove(
         assert isinstance(step, IntervalStep)
         step.lines, examined = own_lines(step.lines), examined + step.examined
         yield step
-        if budget < np.inf:
+        if budget:
             proved = sum(solution.proved for solution in run.solutions)
             earned = budget * min(_EARNED * proved, _MOST_EARNED[step.noun])
             limit = began + (budget + earned) * (proved <= MOST_SOLUTIONS)

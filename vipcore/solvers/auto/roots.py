@@ -75,25 +75,26 @@ def isolate(run: Run, constraints: Constraints) -> Generator[Step, None, Outcome
     intervals = yield from _isolating_intervals(run, sturm, low, high)
     if intervals is None:
         return None
-    # Whether each solution is a multiple root.
-    points = {}
+    # Each solution, and whether it is a multiple root. Two may round to the same number, so the
+    # intervals say which roots are the end of S, and their rounded values do not.
+    points = []
     for a, b in intervals:
-        root = polynomials.refined(simple, a, b)
-        step = abs(root) / 2**63
-        near = sign_at(multiple, max(a, root - step)) * sign_at(multiple, root)
-        points[root] = not sign_at(multiple, root) or near < 0
-    inside, ends = len(points.keys() - {upper}), []
+        if b != upper or sign_at(simple, b):
+            root = polynomials.refined(simple, a, b)
+            near = sign_at(multiple, max(a, root - abs(root) / 2**63)) * sign_at(multiple, root)
+            points.append((root, not sign_at(multiple, root) or near < 0))
+    inside, ends = len(points), []
     for end, inward in ((lower, 1), (upper, -1)):
         if end is not None:
             solves = bool(sign_at(F.poles, end))
             solves &= inward * sign_at(F.top, end) * sign_at(F.bottom, end) >= 0
             ends.append((float(end), inward > 0, solves))
-            points |= {end: not sign_at(multiple, end)} if solves else {}
-    solutions = proved_solutions(run, np.array([float(x) for x in points]).reshape(-1, 1))
+            points += [(end, not sign_at(multiple, end))] * solves
+    solutions = proved_solutions(run, np.array([float(x) for x, _ in points]).reshape(-1, 1))
     if solutions is None:
         return None
     run.evaluations += len(intervals) + len(ends) + 1
-    pairs = zip(solutions, points.values(), strict=True)
+    pairs = zip(solutions, (is_multiple for _, is_multiple in points), strict=True)
     list_in_order(
         run, [(replace(s, singular=is_multiple), run.evaluations) for s, is_multiple in pairs]
     )

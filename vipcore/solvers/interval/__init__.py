@@ -12,7 +12,7 @@ from vipcore.solvers.base import Outcome, Run, Solver, Steps, Stop
 from vipcore.solvers.interval.boxes import BoxSearch
 from vipcore.solvers.interval.curved import obstacle
 from vipcore.solvers.interval.faces import FaceSearch
-from vipcore.solvers.interval.records import Findings
+from vipcore.solvers.interval.records import EMPTY, Findings
 from vipcore.solvers.interval.system import System
 from vipcore.solvers.interval.verdict import outcome
 from vipcore.solvers.loop import Loop
@@ -70,8 +70,7 @@ class Interval(Solver):
         tidy = constraints if constraints.is_box else constraints.tidied(run.check)
         system = None if tidy is None else System(problem, tidy)
         if system is None or system.is_empty:
-            sentence = "With its numbers taken exactly, S is empty."
-            return Outcome(Stop.FINISHED, sentence, complete=True, details=Findings([], 0))
+            return Outcome(Stop.FINISHED, EMPTY, complete=True, details=Findings([], 0))
         findings = yield from BoxSearch(run, system, self.precision, self.batch).steps()
         return outcome(run, findings)
 

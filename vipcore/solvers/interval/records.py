@@ -13,6 +13,7 @@ from vipcore.verification.verify import Solution, solutions_at, tidied, verify
 
 MOST_DRAWN = 500  # boxes of one kind that a step keeps
 MOST_SOLUTIONS = 1000
+EMPTY = "With its numbers taken exactly, S is empty."
 _NARROW = 1e-9  # of the size of x
 _CHUNK = 256  # solutions verified between two looks at the clock
 
@@ -198,7 +199,8 @@ def confirmed(run: Run, enclosures: Array) -> list[Solution | None]:
             reach = high - low + 1e-9 * sizes(problem, middle)
             for i, solution in zip(failed, verify(problem, middle[failed]), strict=True):
                 if solution and (np.abs(solution.x - middle[i]) <= reach[i]).all():
-                    solutions[i] = solution
+                    # The proof is about the box, so the polish may not take the point out of it.
+                    solutions[i] = replace(solution, x=solution.x.clip(low[i], high[i]))
         found += [solution and replace(solution, proved=True) for solution in solutions]
     return found
 

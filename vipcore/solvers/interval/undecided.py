@@ -11,7 +11,6 @@ from scipy.sparse.csgraph import connected_components
 from vipcore.arrays import Array
 from vipcore.formula.graph.intervals import enclose
 from vipcore.numerics.scaled_system import ScaledSystem
-from vipcore.problem import Problem
 from vipcore.solvers.base import Run
 from vipcore.solvers.interval.records import Reason, Region, sampled
 from vipcore.verification.continua import Continua
@@ -22,7 +21,6 @@ _MOST_BOXES = 600
 _MOST_PROBED = 64  # regions
 _PROBES = 40  # points in all, and at least one for each region
 _SMALL = 1e-4  # of the window: a region below this is one spot
-_MAGNIFIED = (1e-9, 1e-15, 1e-21)  # shares of the window in which a root beside 0 is sought
 _THIN = 1e-2
 
 
@@ -43,7 +41,8 @@ def describe(run: Run, boxes: Array, unfinished: Array) -> list[Region]:
         members = labels[places] == label
         region = Region(_reason(run, boxes[members], unfinished[members]), merged[labels == label])
         tried = sampled(boxes[members], max(1, _PROBES // count))
-        found.append(_solutions_in(run, region, tried) if label < _MOST_PROBED else [])
+        least = int(np.clip(4 * _PROBES // count, 2, _PROBES // 4))
+        found.append(_solutions_in(run, region, tried, least) if label < _MOST_PROBED else [])
         regions.append(region)
     on_continua = set(_record(run, [solution for part in found for solution in part]))
     return [
@@ -80,20 +79,18 @@ def _reason(run: Run, boxes: Array, unfinished: Array) -> Reason:
     return Reason.POLE if (undefined & thin).mean() > 0.5 else Reason.BUDGET
 
 
-def _solutions_in(run: Run, region: Region, boxes: Array) -> list[Solution]:
-    """The verified points that Newton's method reaches from some of a region's boxes."""
+def _solutions_in(run: Run, region: Region, boxes: Array, least: int) -> list[Solution]:
+    """The verified points that Newton's method reaches from `least` or more starts in boxes."""
     problem, (low, high) = run.uncounted, region.hull
     margin = _SMALL * problem.widths
     if (high - low <= margin).all():
         # At the edge of F's domain, the middle may be on the wrong side.
         starts = np.array([(low + high) / 2, *([low, high] * (region.reason is Reason.POLE))])
     else:
-        shape = (max(len(boxes), _PROBES // 4), problem.n)
+        shape = (max(len(boxes), least), problem.n)
         boxes = np.resize(boxes, (shape[0], 2, problem.n))
         starts = boxes[:, 0] + run.rng.random(shape) * (boxes[:, 1] - boxes[:, 0])
     verdicts = verify(problem, problem.set.project(starts))
-    if not any(verdicts) and (high - low <= margin).all():
-        verdicts = _beside_zero(problem, region)
     found: list[Solution] = []
     for solution in verdicts:
         is_inside = (
@@ -102,22 +99,6 @@ def _solutions_in(run: Run, region: Region, boxes: Array) -> list[Solution]:
         if solution and is_inside and index_among(problem, solution.x, found) is None:
             found.append(solution)
     return found
-
-
-def _beside_zero(problem: Problem, region: Region) -> list[Solution | None]:
-    """Looks for a root such as that of log(x) + 25, which is too near 0 for the window's units."""
-    low, high = region.hull
-    at_zero = (low <= 0) & (high >= 0)
-    if at_zero.any() and problem.function.is_inexact.any():
-        for share in _MAGNIFIED:
-            closer = problem.watched(lambda count: None)
-            closer.widths = np.where(
-                at_zero, share * np.minimum(1.0, problem.widths), problem.widths
-            )
-            starts = np.where(at_zero, np.outer([1e-3, -1e-3], closer.widths), (low + high) / 2)
-            if any(verdicts := verify(closer, starts.clip(low, high))):
-                return verdicts
-    return []
 
 
 def _record(run: Run, found: list[Solution]) -> list[Solution]:
@@ -138,5 +119,5 @@ def _record(run: Run, found: list[Solution]) -> list[Solution]:
     for solution in isolated:
         run.record(solution)
     for group in continua.groups():
-        run.record(replace(continua.as_solution(group), proved=False))
+        run.record(continua.as_solution(group))
     return continua.members

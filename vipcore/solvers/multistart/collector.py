@@ -180,7 +180,8 @@ class SolutionCollector:
             if is_final:
                 whole = self.continua.as_solution(group)
             else:
-                whole = replace(first, continuum=np.unique(self.continua.points[group], axis=0))
+                along = np.unique(self.continua.points[group], axis=0)
+                whole = replace(first, proved=False, continuum=along)
             entries.append((whole, self._found_at[first]))
         list_in_order(self.run, sorted(entries, key=lambda entry: entry[1])[: self.most])
 

@@ -13,6 +13,7 @@ from vipcore.numerics.scaled_system import ScaledSystem
 from vipcore.numerics.semismooth import Descent, Rules
 from vipcore.solvers.base import Run, Step
 from vipcore.solvers.multistart.collector import MOST_OUTSIDE, SolutionCollector
+from vipcore.solvers.multistart.poles import roots_beside_poles
 from vipcore.solvers.multistart.starts import (
     enclosing,
     reaches_beyond_window,
@@ -36,6 +37,7 @@ _MOST_WORK = 50_000_000  # starts × operations in a Newton step, beyond which n
 _FRUITLESS_DOUBLINGS = 2  # in a row, after which a rare solution is taken to be alone
 _ENOUGH_OUTSIDE = 8  # solutions outside the window, after which no more are sought there
 _LAST_RESORT = 4  # starts that go straight to the polish if a round finds nothing
+_BESIDE_POLES = 96  # starts, if a proof has left boxes open
 _WIDENINGS = (1e1, 1e3, 1e6, 1e10)
 
 
@@ -164,6 +166,9 @@ class Search:
         descent = Descent(system, system.lift(starts), rules, known, is_far if beyond else None)
         trails, ends = _trails(descent), descent.ends
         collector.add_ends(system, ends)
+        if not self.rounds and self.boxes is not None and len(self.boxes):
+            near = starts_in_boxes(problem, self.boxes, _BESIDE_POLES, run.rng.spawn(1)[0])
+            collector.add_points(roots_beside_poles(problem, near))
         if not run.solutions and widening == 1:
             collector.add_points(_least_residual(run, starts))
         self.is_defined |= bool((ends.endings != UNDEFINED).any())
