@@ -25,7 +25,6 @@ from vipview.lessons.steps import Step
 from vipview.lessons.truth import draws
 from vipview.player.bundle import player_data
 from vipview.stage import Panel, render
-from vipview.stage.panel import digest
 from vipview.theme import palette
 
 _DRAWS = 4
@@ -53,7 +52,7 @@ class Recorder:
         for index, step in enumerate(lesson.steps):
             self._share = index / len(lesson.steps)
             with within(lesson.place(index)):
-                steps.append(self._step(step))
+                steps.append(self._step(step, lesson.key(index)))
         return {
             "title": lesson.title,
             "idea": lesson.idea,
@@ -62,13 +61,13 @@ class Recorder:
             "palette": palette(),
         }
 
-    def _step(self, step: Step) -> dict[str, Any]:
+    def _step(self, step: Step, key: str) -> dict[str, Any]:
         settings, drawn = list(settings_of(step)), draws(step, _DRAWS)
         self._resolution = _FINE if len(settings) * len(drawn) == 1 else _COARSE
         visits = [[Visit(numbers, setting) for setting in settings] for numbers in drawn]
         is_checked = step.exercise and (step.exercise.ask != "setting" or step.sliders)
         return {
-            "key": digest(f"{self._lesson.title}\n{step.title}\n{step.question}"),
+            "key": key,
             "title": step.title,
             "ask": step.exercise.ask if step.exercise and is_checked else "",
             "sliders": [

@@ -16,6 +16,7 @@ from vipview.lessons.sliders import Setting, read_values
 # What can be asked for, and what is then measured unless the file says otherwise.
 KINDS = {"point": "solutions", "number": "count", "choice": "solutions", "setting": "status"}
 MOST_CHOICES = 6
+_OF_WORDS = ("status", "stop", "rule")  # measures
 _KEYS = measures.KEYS | {"ask": str, "hint": str, "numbers": dict, "choices": list}
 _KEYS |= dict.fromkeys(("within", "equals", "below", "above"), object)
 _CHOICE = {"says": str, "why": str, "right": bool, "at": list, "set": dict, "equals": object}
@@ -76,6 +77,8 @@ def read_exercise(table: Any, pictures: Sequence[Scenario]) -> Exercise:
         if asked.measure != "status":
             raise InputError("Give the goal, as 'equals', 'below' or 'above'.")
         equals = "solved"
+    if default == "status" and asked and isinstance(equals, str) and asked.measure not in _OF_WORDS:
+        read_number(equals, "equals")
     with within("numbers"):
         numbers = read_values(table.get("numbers", {}), pictures)
     hint = table.get("hint", "").strip()

@@ -13,6 +13,7 @@ from vipcore.files import read_toml
 from vipcore.resources import ASSETS
 from vipview.lessons.entries import checked, within
 from vipview.lessons.steps import Step, read_step
+from vipview.stage.panel import digest
 
 FOLDER = ASSETS / "lessons"
 
@@ -26,6 +27,11 @@ class Lesson:
     idea: str
     steps: tuple[Step, ...]
     table: dict[str, Any] = field(repr=False, compare=False)  # as it was read
+
+    def key(self, index: int) -> str:
+        """Names a step wherever it is opened, so that a student's progress stays with it."""
+        step = self.steps[index]
+        return digest(f"{self.title}\n{step.title}\n{step.question or index}")
 
     def place(self, index: int) -> str:
         return f"{self.file or self.title}, step {index + 1}"

@@ -130,6 +130,11 @@ def _multipliers(staged: Staged, _: Measurement) -> Array:
     )
 
 
+def _on_the_rate_curve(staged: Staged, name: str) -> float:
+    step = getattr(staged.linearised.curve, name, None)
+    return np.nan if step is None else step
+
+
 MEASURES: dict[str, Callable[[Staged, Measurement], Any]] = {
     "count": lambda s, _: len(s.result.solutions),
     "solutions": lambda s, _: _solutions(s),
@@ -151,6 +156,9 @@ MEASURES: dict[str, Callable[[Staged, Measurement], Any]] = {
     "projection": lambda s, c: probe(s.problem, _place(s, c)[0]).projection,
     "value": _value,
     "multipliers": _multipliers,
+    "rate": lambda s, _: s.linearised.rate,
+    "best-step": lambda s, _: _on_the_rate_curve(s, "best"),
+    "step-limit": lambda s, _: _on_the_rate_curve(s, "limit"),
     "lift": _lift,
     "zeros": lambda s, _: s.zeros()[0].shape[0],
     "false-minima": lambda s, _: len(s.false_minima().points),

@@ -28,12 +28,14 @@ STILL_LAYERS = (
     "projection",
     "violation",
 )
+SHOWN = ("eigenvalues", "rates", "basins")
 _OF_BOTH = {"title": str, "example": str, "problem": dict, "view": str, "layers": list}
 _OF_BOTH |= {"axes": list, "through": list}
-_OF_RUNS = {"run": dict, "event": str, "inside": int, "edit": str, "frame": int}
+_OF_RUNS = {"run": dict, "event": str, "inside": int, "edit": str, "frame": int, "show": str}
 _OF_STILLS = {"merit": str, "height": str, "point": list, "corners": list, "modifications": list}
 _OF_STILLS["options"] = dict
 _MODIFICATION = {"at": list} | dict.fromkeys(("eps_t", "rho_t", "alpha_h", "rho_h"), object)
+_MODIFICATION |= {"order": object, "scale": object}
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ class Scenario:
     options: Mapping[str, Any] = field(default_factory=dict)  # of a still's merit function
     axes: tuple[int, ...] = ()  # the numbers of the variables that span a slice, from 1
     through: tuple[float, ...] = ()  # a point of that slice
+    show: str = ""  # a picture about the method, in place of its run
     # No file gives these.
     tried: tuple[float, ...] = ()  # a student's answer
     has_charts: bool = True  # they show the whole run, and so how it ends
@@ -98,6 +101,7 @@ def read_scenario(table: dict[str, Any]) -> Scenario:
         one_of(scenario.edit, [name for name, o in declared if o.kind == "text"], "text option")
     if scenario.modifications and not scenario.merit:
         raise InputError("Humps and tunnels need a 'merit' to stand on.")
+    one_of(scenario.show or SHOWN[0], SHOWN, "picture to show")
     one_of(scenario.view, MODE_LABELS, "view")
     merit = MERITS[one_of(scenario.merit or PLAIN_MERIT, MERITS, "merit function")]
     for name in scenario.options:
@@ -119,7 +123,8 @@ def _modification(table: Any) -> Modification:
     with within("modifications"):
         checked(table, _MODIFICATION, ["at"])
         sizes = {key: read_number(value, key) for key, value in table.items() if key != "at"}
-        parts = [name for name, key in (("hump", "rho_h"), ("tunnel", "rho_t")) if key in sizes]
+        kinds = {"rho_h": "hump", "rho_t": "tunnel", "order": "pole"}
+        parts = [name for key, name in kinds.items() if key in sizes]
         if not parts or min(sizes.values()) <= 0:
             raise InputError("Give rho_t for a tunnel or rho_h for a hump, and only sizes above 0.")
         centre = np.array(read_numbers(table["at"], "at"))

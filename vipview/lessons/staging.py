@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from time import monotonic
 
 import numpy as np
 
 from vipcore import limits
 from vipcore.analysis.geometry import Probe, probe
+from vipcore.analysis.step_size import Linearised
 from vipcore.arrays import Array, BatchFunction
 from vipcore.caching import cached_property
 from vipcore.driver import drive
 from vipcore.errors import InputError
+from vipcore.experiments.basins import Basins, takes_batches
 from vipcore.merits import make_merit
 from vipcore.merits.base import Merit
 from vipcore.merits.tunneling import Tunneling
@@ -23,10 +26,13 @@ from vipcore.wording import count
 from vipview.lessons.entries import one_of, within
 from vipview.lessons.scenario import PLAIN_MERIT, Scenario
 from vipview.scene import FOREVER, Landscape, Layer, Scene
-from vipview.scenes import landscapes, scene_inside, scene_of
+from vipview.scenes import basins, landscapes, scene_inside, scene_of
 from vipview.scenes.common import layers
 from vipview.scenes.known import with_known
+from vipview.scenes.step_size import step_size_scenes
 from vipview.stage import Plane, View, plane_of
+
+_MAP_SIDES = {True: 80, False: 16}  # starts along a side, by whether they run as one batch
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +92,37 @@ class Staged:
         name = one_of(self.scenario.event, sorted(set(events) - {""}), "event")
         return max(events.index(name) - 1, 0)
 
+    @cached_property
+    def linearised(self) -> Linearised:
+        return Linearised(self.result, self.search().solutions)
+
+    def _about_the_method(self) -> Scene:
+        if self.scenario.show == "basins":
+            return basins.over_map(self.result, self._basins())
+        eigenvalues, *rates = step_size_scenes(self.linearised)
+        if self.scenario.show == "rates" and not rates:
+            raise InputError("This method has no step size.", "show")
+        return rates[0] if self.scenario.show == "rates" else eigenvalues
+
+    def _basins(self) -> Scene:
+        problem, known = self.problem, self.search().solutions
+        if not self.result.solver.uses_start:
+            raise InputError("Only a method with a start has basins.", "show")
+        settings, blank = self.result.settings, landscapes.blank_scene(problem, known)
+        plane = plane_of(blank, replace(self.scenario.seen(), mode="flat"))
+        grid = basins.StartGrid(problem, plane, _MAP_SIDES[takes_batches(problem, settings)])
+        found, deadline = (
+            Basins(problem, settings, grid.starts, known),
+            monotonic() + limits.LESSON_SECONDS,
+        )
+        for _ in found.fill(lambda: monotonic() > deadline):
+            pass
+        scene = basins.map_scene(blank, grid, found)
+        return replace(scene, caption="The colour of a start says where it leads.")
+
     def _run_scene(self) -> Scene:
+        if self.scenario.show:
+            return self._about_the_method()
         scene, inside = scene_of(self.result), self.scenario.inside
         if "tangent" in self.scenario.layers:
             scene = _with_tangent(scene)

@@ -46,12 +46,12 @@ def _faults(step: Step, staged: Stager) -> Iterator[str | None]:
             render(each.scene(), replace(each.scenario.seen(), resolution=9))
             each.first_frame()
         yield from (check.fault(answered.pictures) for check in step.checks)
-        if step.exercise and (fault := _unfit(step, visit, staged)):
+        if step.exercise and (fault := unfit(step, visit, staged)):
             drawn = ", ".join(f"{name} = {value:g}" for name, value in numbers.items())
             yield f"With {drawn}: {fault}" if drawn else fault
 
 
-def _unfit(step: Step, visit: Visit, staged: Stager) -> str | None:
+def unfit(step: Step, visit: Visit, staged: Stager) -> str | None:
     """An exercise must have a right answer, and must not begin with it."""
 
     def is_right(asked: Step, **changes: Any) -> bool:
