@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 MAX_FRAMES = 120  # every frame carries its own copy of the marks, and of a deforming landscape
+MAX_BYTES = 6_000_000  # of all frames, so a run with many marks gets fewer
 _NOTEBOOK_VIEW = View(resolution=81)
 
 
@@ -44,20 +45,43 @@ def plotly_figure(scene: Scene, view: View | None = None) -> "Figure":
     if mode_shown(scene, view) not in LANDSCAPES:
         view = replace(view, mode="flat")
     picture = compose(scene, view)
-    shown = np.unique(np.linspace(0, max(len(scene.frames) - 1, 0), MAX_FRAMES).round()).astype(int)
-    stills = _Stills(scene, view, picture)
-    layout = _layout(picture) | {"title": _title(picture, shown[-1])}
-    frames = []
+    stills, count = _Stills(scene, view, picture), max(len(scene.frames), 1)
+    moving, changes, room = stills.moving(), {}, MAX_BYTES
+    for frame in _coarse_to_fine(count):
+        traces = stills.traces(frame)
+        if (room := room - _bytes([traces[i] for i in moving])) < 0:
+            break
+        changes[frame] = [traces[i] for i in moving]
+    shown, frames = np.array(sorted(changes)), []
+    layout = _layout(picture) | {"title": _title(picture, count - 1)}
     if len(shown) > 1:
-        layout |= _controls(shown, len(scene.frames))
-        moving = stills.moving()
-        for frame in shown:
-            traces = stills.traces(frame)
-            data, title = [traces[i] for i in moving], _title(picture, frame)
-            frames.append(
-                {"name": str(frame), "data": data, "traces": moving, "layout": {"title": title}}
-            )
-    return Figure({"data": stills.traces(shown[-1]), "layout": layout, "frames": frames})
+        layout |= _controls(shown, count)
+        frames = [
+            {
+                "name": str(frame),
+                "data": changes[frame],
+                "traces": moving,
+                "layout": {"title": _title(picture, frame)},
+            }
+            for frame in shown
+        ]
+    return Figure({"data": stills.traces(count - 1), "layout": layout, "frames": frames})
+
+
+def _coarse_to_fine(count: int) -> list[int]:
+    """Frames in an order of which every beginning is spread over the run: the last one first."""
+    even = np.unique(np.linspace(0, count - 1, MAX_FRAMES).round()).astype(int).tolist()
+    halving = sorted(range(1, len(even)), key=lambda place: -(place & -place))
+    return list(dict.fromkeys([even[-1], even[0], *(even[place] for place in halving)]))
+
+
+def _bytes(part: Any) -> int:
+    """About how long it is as JSON, in which an array is in base 64."""
+    if isinstance(part, np.ndarray):
+        return part.nbytes * 3 // 2
+    if isinstance(part, dict):
+        return sum(len(key) + 4 + _bytes(value) for key, value in part.items())
+    return sum(map(_bytes, part)) if isinstance(part, list) else len(ascii(part)) + 1
 
 
 class _Stills:

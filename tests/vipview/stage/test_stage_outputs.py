@@ -6,10 +6,11 @@ from streamlit.testing.v1 import AppTest
 
 from tests.vipview import stage_scenes
 from tests.vipview.stage_scenes import MARKUP, problem_named, still, swarm, walk
-from vipcore import InputError
+from vipcore import InputError, Problem, solve
 from vipcore.merits.tunneling import Tunneling
 from vipcore.resources import ROOT
 from vipview.player import standalone_html
+from vipview.scenes import scene_of
 from vipview.stage import View, plane_of, plotly_figure, render
 from vipview.stage.compose import compose
 from vipview.theme import STYLES
@@ -90,3 +91,15 @@ def test_the_component_mounts_under_apptest(query):
 def test_roles_that_meet_differ_in_shape(roles):
     symbols = [STYLES[role].symbol for role in roles.split()]
     assert len(set(symbols)) == len(symbols)
+
+
+def test_a_plotly_figure_of_a_continuum_is_bounded_and_still_spans_its_run():
+    ring = Problem("x (x^2 + y^2 - 1); y (x^2 + y^2 - 1)", "-2 <= x, y <= 2")
+    scene = scene_of(solve(ring))
+    figure = plotly_figure(scene)
+    shown = [int(frame.name) for frame in figure.frames]
+    assert len(figure.to_json()) < 8e6
+    assert 2 < len(shown) < len(scene.frames) and (shown[0], shown[-1]) == (
+        0,
+        len(scene.frames) - 1,
+    )
