@@ -1,5 +1,7 @@
 """Pictures of runs. This is the whole public API."""
 
+from collections.abc import Sequence
+from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from vipcore import InputError, Problem, Result
@@ -9,7 +11,7 @@ if TYPE_CHECKING:
 
     from vipview.notebook import Player
 
-__all__ = ["figure", "link", "show"]
+__all__ = ["figure", "link", "save_figure", "show"]
 
 
 def show(*things: Any, view: str = "auto", clock: str = "auto", height: int = 620) -> "Player":
@@ -59,3 +61,33 @@ def figure(result: Result, view: str = "auto") -> "Figure":
     from vipview.stage import View, plotly_figure
 
     return plotly_figure(scene_of(result), View(str(view)))
+
+
+def save_figure(
+    path: str | PathLike[str],
+    *results: Result,
+    kind: str = "picture",
+    width: float = 8.5,
+    view: str = "auto",
+    labels: Sequence[str] | None = None,
+    against: str = "evaluations",
+    loglog: bool = False,
+    slopes: Sequence[float] = (),
+) -> None:
+    """Writes a figure for a paper: all vectors, with text that can be edited.
+
+    Args:
+        path: Its ending chooses PDF or SVG, or CSV for the figure's numbers.
+        *results: What `vipcore.solve` returned.
+        kind: "picture" is the last frame of up to four runs, "convergence" the residuals of up to
+            eight, and "eigenvalues" the linearised step of one run of a local method.
+        width: In centimetres. The type is 7 to 8 points at any width.
+        view: For a picture, as in `show`. A surface is drawn as contours.
+        labels: A name for each run; by default its method and the options that set it apart.
+        against: For convergence, "evaluations" or "steps".
+        loglog: For convergence, whether that axis is logarithmic too.
+        slopes: For convergence, powers p for lines along 1/k^p. They imply `loglog`.
+    """
+    from vipview.saving import save
+
+    save(path, results, kind, width, view, labels, against, loglog, slopes)

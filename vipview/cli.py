@@ -17,6 +17,7 @@ from vipcore.merits import MERITS
 from vipcore.resources import ROOT
 from vipcore.settings import choose
 from vipcore.solvers import SOLVERS
+from vipview import save_figure
 
 SOLVED, NOT_SOLVED, BAD_INPUT = 0, 1, 2
 INTERRUPTED, PIPE_CLOSED = 130, 141  # what a shell reports for SIGINT and SIGPIPE
@@ -59,6 +60,14 @@ def _parser() -> argparse.ArgumentParser:
     )
     solve.add_argument("--json", action="store_true", help="print the result as JSON")
     solve.add_argument("--html", metavar="OUT", help="write the animation to this file")
+    solve.add_argument("--figure", metavar="OUT", help="write a figure: .pdf, .svg or .csv")
+    solve.add_argument("--kind", default="picture", help="picture, convergence or eigenvalues")
+    solve.add_argument("--width", default="8.5", metavar="CM", help="default: %(default)s")
+    solve.add_argument("--view", default="auto", help="of a picture, such as flat or network")
+    solve.add_argument("--against", default="evaluations", help="evaluations or steps")
+    solve.add_argument(
+        "--slope", action="append", default=[], metavar="P", help="add a line along 1/k^P"
+    )
     return parser
 
 
@@ -137,6 +146,9 @@ def _solve(chosen: argparse.Namespace) -> int:
         from vipview.exports import animation_html
 
         _write_page(chosen.html, animation_html(result))
+    if chosen.figure:
+        options = {name: getattr(chosen, name) for name in ("kind", "width", "view", "against")}
+        save_figure(chosen.figure, result, slopes=chosen.slope, **options)
     return SOLVED if result.solutions else NOT_SOLVED
 
 

@@ -1,9 +1,7 @@
 """A run as files to take away. Whatever a user typed stays text in each of them."""
 
-import csv
-import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pprint import pformat
 
 import numpy as np
@@ -15,6 +13,7 @@ from vipcore.result import Result
 from vipcore.verification.verify import Solution
 from vipview.player import standalone_html
 from vipview.scenes import scene_of
+from vipview.spreadsheet import csv_text
 from vipview.stage import Panel, View, render
 
 _LATEX_TEXT = {character: "\\" + character for character in "&%$#_{}"} | {
@@ -33,15 +32,6 @@ def file_stem(name: str) -> str:
     )
 
 
-def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """A spreadsheet runs text that starts like a formula, so that gets an apostrophe."""
-    output = io.StringIO()
-    for row in (header, *rows):
-        cells = (f"'{c}" if isinstance(c, str) and re.match(r"\s*[-+=@]", c) else c for c in row)
-        csv.writer(output).writerow(cells)
-    return output.getvalue()
-
-
 def _status(solution: Solution) -> str:
     certainty = "proved" if solution.proved else "verified"
     return certainty if solution.continuum is None else f"{certainty}, on a continuum"
@@ -56,7 +46,7 @@ def solutions_csv(result: Result) -> str:
         rows.append(
             [*s.x.tolist(), *s.F.tolist(), s.residual, _status(s), active, *values.values()]
         )
-    return _csv([*header, *(defined[0] if defined else ())], rows)
+    return csv_text([*header, *(defined[0] if defined else ())], rows)
 
 
 def steps_csv(result: Result) -> str:
@@ -65,7 +55,7 @@ def steps_csv(result: Result) -> str:
         [k, step.evaluations, float(step.value), *step.x.tolist()]
         for k, step in enumerate(result.steps)
     )
-    return _csv(header, rows)
+    return csv_text(header, rows)
 
 
 def _latex_number(value: float, digits: int) -> str:

@@ -6,6 +6,7 @@ import pytest
 import vipview
 from vipcore import Problem, solve
 from vipview import exports
+from vipview.spreadsheet import csv_text
 
 HOSTILE = "=1+1 \"\"\" ''' \\input{x} $a$ & 100% </script><img src=x onerror=alert(1)>\nimport os"
 
@@ -31,7 +32,7 @@ def test_spreadsheets_get_numbers_and_harmless_text(result):
     header, row = csv.reader(io.StringIO(exports.solutions_csv(result)))
     assert (header[:2], list(map(float, row[:4]))) == (["x1", "lambda"], [1, 0, -1, 3])
     assert not any(cell.startswith(("=", "+", "-", "@")) for cell in row[5:])
-    assert exports._csv(["=a"], [["-x <= 1", -1.5]]) == "'=a\r\n'-x <= 1,-1.5\r\n"
+    assert csv_text(["=a"], [["-x <= 1", -1.5]]) == "'=a\r\n'-x <= 1,-1.5\r\n"
     steps = list(csv.DictReader(io.StringIO(exports.steps_csv(result))))
     assert [float(step["merit"]) for step in steps] == [step.value for step in result.steps]
 

@@ -99,22 +99,27 @@ def _range(counts: Array) -> str:
 def _curve(sweep: Sweep, measure: str, axes: list[dict[str, Any]], chosen: Index | None) -> Figure:
     (least, mean, most), style = _spread(sweep, measure), STYLES["series-0"]
     x = list(range(len(mean)))
-    edge = {"x": x, "mode": "lines", "line": {"width": 0}, "hoverinfo": "skip"}
+    edge = {
+        "x": x,
+        "mode": "lines",
+        "line": {"width": 0, "color": style.light},
+        "hoverinfo": "skip",
+    }
     band = {"fill": "tonexty", "fillcolor": "rgba({},{},{},0.2)".format(*hex_to_rgb(style.light))}
     line = {"x": x, "y": mean.tolist(), "hovertext": _notes(sweep).tolist(), "hoverinfo": "text"}
     # A cheap run that found nothing must not pass for a good one.
     failed = np.where(sweep.success_rate < 1, mean, np.nan).tolist()
     traces = [
-        edge | {"y": least.tolist(), "showlegend": False},
-        edge | band | {"y": most.tolist(), "showlegend": False},
-        look_of(style, 12) | line | {"mode": "lines+markers", "showlegend": False},
+        edge | {"y": least.tolist(), "name": "least", "showlegend": False},
+        edge | band | {"y": most.tolist(), "name": "most", "showlegend": False},
+        look_of(style, 12) | line | {"mode": "lines+markers", "name": "mean", "showlegend": False},
     ]
     marks = {"mode": "markers", "hoverinfo": "skip"}
     if measure == COST and np.isfinite(failed).any():
         name = "a run found nothing"
         traces.append(look_of(STYLES["rejected"], 15) | marks | {"x": x, "y": failed, "name": name})
     if chosen:
-        ring = {"x": list(chosen), "y": [mean[chosen]], "showlegend": False}
+        ring = {"x": list(chosen), "y": [mean[chosen]], "meta": "chosen", "showlegend": False}
         traces.append(look_of(STYLES["linked"], 22) | marks | ring)
     y = {"title": measure.lower(), "rangemode": "tozero", "fixedrange": True}
     y |= {"range": [-5, 105], "ticksuffix": "%"} if measure == SUCCESS else {}
@@ -131,6 +136,7 @@ def _heat_map(
         texts[sweep.success_rate.T < 1] += " ✗"
     trace = {
         "type": "heatmap",
+        "name": measure,
         "z": mean.tolist(),
         "text": texts.tolist(),
         "texttemplate": "%{text}",

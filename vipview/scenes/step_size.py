@@ -153,7 +153,7 @@ def _rates(found: Linearised, curve: RateCurve) -> Drawing:
     shapes.append(Shapes("points", "current", at(found.step, found.rate), "this step"))
     if found.observed:
         shapes.append(Shapes("points", "best", at(found.step, found.observed.rate), "observed"))
-    axes = _decades(low, high, f"{name}, on a logarithmic scale"), Axis.between(0, top, "rate")
+    axes = _decades(low, high, f"{name} (log scale)"), Axis.between(0, top, "rate")
     return Drawing("rates", [low, 0], [high, top], shapes, axes=axes, stands_alone=True)
 
 
