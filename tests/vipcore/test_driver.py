@@ -10,10 +10,14 @@ from vipcore.solvers.base import Stop
 from vipview.scenes import scene_of
 
 
+def suited(example, solver):
+    return example("p6" if solver == "lemke" else "himmelblau")  # lemke needs an affine F
+
+
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_seed_fixes_the_run(example, solver):
     first, second = (
-        solve(example("himmelblau"), solver, seed=5, max_evaluations=1500) for _ in range(2)
+        solve(suited(example, solver), solver, seed=5, max_evaluations=1500) for _ in range(2)
     )
     assert first.evaluations == second.evaluations
     np.testing.assert_array_equal(
@@ -24,7 +28,7 @@ def test_a_seed_fixes_the_run(example, solver):
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("checks", [0, 3])
 def test_a_stopped_run_still_has_a_verdict_and_a_scene(example, solver, checks):
-    problem, turns = example("himmelblau"), iter(range(10**6))
+    problem, turns = suited(example, solver), iter(range(10**6))
     result = drive(problem, choose(problem, {"solver": solver}), lambda run: next(turns) >= checks)
     assert result.outcome.stop is Stop.CANCELLED
     assert not result.complete

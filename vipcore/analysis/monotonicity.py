@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vipcore.analysis.matrix_classes import MatrixClass, matrix_class
 from vipcore.analysis.slope_bounds import covering_boxes, is_symmetric, proved_modulus
 from vipcore.arrays import Array, row_dot, row_norm
+from vipcore.exact.complementarity import has_affine_map, is_plain_lcp
 from vipcore.formula.graph.intervals import enclose
 from vipcore.problem import Problem
 from vipcore.sets.sampling import sample
@@ -57,6 +59,7 @@ class ProblemCard:
     compact: bool
     continuous: bool  # proved: F is defined, and so continuous, on all of S
     promises: list[str]
+    matrix: MatrixClass | None = None  # for an affine F
 
 
 @dataclass(frozen=True)
@@ -87,7 +90,14 @@ def problem_card(problem: Problem) -> ProblemCard:
             modulus = witness = None
     compact = problem.set.is_bounded
     promises = _promises(problem, monotone, strong, gradient, continuous)
-    return ProblemCard(monotone, strong, gradient, modulus, witness, compact, continuous, promises)
+    matrix = matrix_class(problem) if has_affine_map(problem) else None
+    if matrix and matrix.p_matrix.holds and problem.set.kind == "box" and not strong.holds:
+        promises.append("Still, M is a P-matrix and S a box, so there is exactly one solution.")
+    elif matrix and matrix.p_matrix.holds is False and is_plain_lcp(problem):
+        promises.append("M is no P-matrix, so for some q there is no solution, or more than one.")
+    return ProblemCard(
+        monotone, strong, gradient, modulus, witness, compact, continuous, promises, matrix
+    )
 
 
 def _survey(problem: Problem) -> _Sample:

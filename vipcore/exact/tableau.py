@@ -50,13 +50,20 @@ class Tableau:
         which start with x, may have either sign. None if the set is empty.
         """
         width = len(rows[0]) - 1 if rows else free
+        tableau = cls.unsolved(n, width, rows, check)
+        for variable in tableau.others[:free]:
+            tableau._eliminate(variable)
+        return tableau if tableau.make_zero(*zero) else None
+
+    @classmethod
+    def unsolved(
+        cls, n: int, width: int, rows: Sequence[Sequence[int]], check: Callable[[], None]
+    ) -> "Tableau":
+        """The rows as basic variables in terms of `width` columns, whatever their signs."""
         table = [[0, 0, 1] + [0] * i + [1] + [0] * (width - i - 1) for i in range(n)]
         table += [[row[0], 0, 1, *row[1:]] for row in rows]
         columns = range(len(rows), len(rows) + width)
-        tableau = cls(n, table, 1, list(range(len(rows))), list(columns), check)
-        for variable in columns[:free]:
-            tableau._eliminate(variable)
-        return tableau if tableau.make_zero(*zero) else None
+        return cls(n, table, 1, list(range(len(rows))), list(columns), check)
 
     def copy(self) -> "Tableau":
         return Tableau(self.n, self.rows[:], self.scale, self.basic[:], self.others[:], self.check)
@@ -149,6 +156,16 @@ class Tableau:
                 )
             self._pivot(self.n + min(ratios)[2], column)
         return self.point(), None
+
+    def entry(self, place: int, variable: int | None = None) -> Fraction:
+        """The value of basic variable number `place`, or its rate of change with another one."""
+        row = self.rows[self.n + place]
+        column = 0 if variable is None else _FIRST + self.others.index(variable)
+        return Fraction(row[column], row[_SCALE])
+
+    def exchange(self, place: int, variable: int) -> None:
+        """Makes a variable basic, in place of basic variable number `place`."""
+        self._pivot(self.n + place, _FIRST + self.others.index(variable))
 
     def _eliminate(self, free: int) -> None:
         column = _FIRST + self.others.index(free)

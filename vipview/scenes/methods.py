@@ -12,6 +12,7 @@ from vipcore.analysis.diagnosis import (
     bounding,
     diagnose,
     newtonian,
+    paths,
     populations,
     projections,
     rules,
@@ -22,6 +23,7 @@ from vipcore.verification.verify import Solution
 from vipview.scene import Scene
 from vipview.scenes import (
     auto,
+    central_path,
     common,
     ea,
     hea,
@@ -29,6 +31,7 @@ from vipview.scenes import (
     interval,
     jn,
     lbb,
+    lemke,
     multistart,
     newton,
     plain,
@@ -98,6 +101,12 @@ METHODS: dict[type[solvers.Solver], Method] = {
     solvers.Extragradient: Method(projection.scene, _STEP_SIZE),
     solvers.SemismoothNewton: Method(
         newton.scene, (newtonian.stationary_point,), _fields("residual")
+    ),
+    solvers.Lemke: Method(
+        lemke.scene, (paths.secondary_ray,), {"artificial": lambda step: step.values[-1]}
+    ),
+    solvers.CentralPath: Method(
+        central_path.scene, (paths.broken_path, paths.slow_fall), _fields("mu", "distance")
     ),
     solvers.Typed: Method(
         typed.scene, (rules.undefined_map, rules.slow_towards_vertices, projections.unstable_step)

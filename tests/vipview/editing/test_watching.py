@@ -24,7 +24,7 @@ def picked(solver, example="fold"):
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_picking_a_solver_gives_its_options_for_watching_and_they_travel(solver):
-    draft, problem = picked(solver)
+    draft, problem = picked(solver, "p1" if solver == "lemke" else "fold")
     assert draft.solver_options == SOLVERS[solver].for_watching(problem)
     assert watching.starting_point(draft) == watching.WATCHING
     linked = links.decode(links.encode(draft))

@@ -8,6 +8,7 @@ import numpy as np
 from vipcore.arrays import Array
 from vipcore.caching import cached_property
 from vipcore.formula.vector_formula import Signature
+from vipcore.numerics.linear_systems import solve_each
 from vipcore.numerics.resolvent import resolvent
 from vipcore.problem import Problem
 from vipcore.sets.sampling import sample
@@ -64,7 +65,7 @@ class Maps(dict[str, Callable[..., Array]]):
             "J": lambda points: problem.jacobian(points).reshape(len(points), -1),
             "R": self._resolvent,
             "argmin": lambda slopes: problem.set.maximise(-slopes),
-            "solve": _solved,
+            "solve": lambda matrices, right: solve_each(matrices.reshape(*right.shape, -1), right),
         }
         super().__init__({name: self._noted(name, functions[name]) for name in MAPS})
 
@@ -93,12 +94,3 @@ class Maps(dict[str, Callable[..., Array]]):
     def _middle(self) -> Array:
         window = steady_window(self._problem)
         return sample(self._problem.set, window, 16, np.random.default_rng(0)).mean(axis=0)
-
-
-def _solved(matrices: Array, right: Array) -> Array:
-    """NaN where the matrix is singular."""
-    matrices, found = matrices.reshape(*right.shape, -1), np.full_like(right, np.nan)
-    rows = np.flatnonzero(np.isfinite(matrices).all(axis=(1, 2)))
-    rows = rows[np.linalg.slogdet(matrices[rows])[0] != 0]
-    found[rows] = np.linalg.solve(matrices[rows], right[rows, :, None])[:, :, 0]
-    return found
