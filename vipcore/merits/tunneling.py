@@ -12,7 +12,7 @@ import numpy as np
 from vipcore.arrays import Array, BatchFunction, row_dot, row_norm
 from vipcore.options import option
 
-_POLE_SCALE = 0.05  # of the window's diagonal
+_POLE_SCALE = 0.03  # of the window's diagonal
 _POLE_CORE = 1e-6  # of its scale: so near a solution, θ may be lost in rounding
 _MOST_ORDER = 16
 

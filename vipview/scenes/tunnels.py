@@ -42,7 +42,7 @@ def title(step: RaisedStep) -> str:
 def action(step: RaisedStep) -> Array:
     """What such a step should keep in view."""
     placed = step.modifications[-1]
-    reach = 3 * placed.scale if placed.order else 1.5 * max(placed.rho_t, placed.rho_h)
+    reach = 5 * placed.scale if placed.order else 1.5 * max(placed.rho_t, placed.rho_h)
     return np.vstack([around(placed.centre, reach), *(search.path for search in step.searches)])
 
 

@@ -145,7 +145,7 @@ def _descent_report(step: WalkStep) -> str:
     if len(search.path) == 1:
         return f"No way leads down from the round's best point, at $θ = {number(search.before)}$."
     return (
-        f"From the round's best point, {count(len(search.path) - 1, 'Newton or gradient step')} "
+        f"From the round's best point, {count(len(search.path) - 1, 'step')} of a local search "
         f"take{'s' * (len(search.path) == 2)} $θ$ from {number(search.before)} to "
         f"{number(search.after)}."
     )

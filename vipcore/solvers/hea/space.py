@@ -80,11 +80,19 @@ class Space:
         return np.where(np.isfinite(found), found, 0.0)
 
     def descend(
-        self, starts: Array, values: Array, steps: int, target: float, tunneling: Tunneling
+        self,
+        starts: Array,
+        values: Array,
+        steps: int,
+        target: float,
+        tunneling: Tunneling,
+        leaps: bool = False,
     ) -> list[Search]:
         """A local search from each start, where f has these values.
 
         It lowers f, as published. Exact tunnels steer it: then it lowers the fitness.
+        With `leaps` it also tries a step as long as the window against the residual, which crosses
+        level ground where neither Newton's step nor the gradient leads anywhere.
         """
 
         def raised(z: Array, merits: Array) -> Array:
@@ -92,7 +100,7 @@ class Space:
 
         paths, ends = local_searches(
             lambda z: raised(z, self.values(z)),
-            lambda z: self._directions(z, tunneling),
+            lambda z: self._directions(z, tunneling, leaps),
             self.confine,
             starts,
             raised(starts, values),
@@ -109,8 +117,8 @@ class Space:
         """The x that Newton's method reaches from z."""
         return polish(self.problem, self.to_x(z[None])).points[0]
 
-    def _directions(self, z: Array, tunneling: Tunneling) -> Array:
-        """Newton's step and Polyak's from each point, (m, 2, n)."""
+    def _directions(self, z: Array, tunneling: Tunneling, leaps: bool) -> Array:
+        """Newton's step and Polyak's from each point, (m, ways, n)."""
         x = self.to_x(z)
         F, J = self.problem.evaluate(x), made_finite(self.problem.jacobian(x))
         newton = newton_direction(_Tangents(x, F, J, self.set, self.problem.widths), x)
@@ -124,7 +132,11 @@ class Space:
         if self.merit.only_on_set and len(self.set.d):
             basis = self.set.hull[1]
             gradient = gradient @ basis @ basis.T
-        return np.array([newton, towards_zero(value, gradient)]).swapaxes(0, 1)
+        ways = [newton, towards_zero(value, gradient)]
+        if leaps:
+            residuals = self.residuals(z, F)
+            ways.append(-residuals / np.abs(residuals / self.problem.widths).max(axis=1)[:, None])
+        return np.array(ways).swapaxes(0, 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -106,7 +106,7 @@ class Tunnels:
         return merit <= self.tolerance and not self.hides(z[None], np.array([merit]))[0]
 
     def _leave(self, centre: Array) -> tuple[Search, ...]:
-        space, count = self.space, min(2 * len(centre) + 2, _MOST_DEPARTURES)
+        space, count = self.space, min(4 * len(centre), _MOST_DEPARTURES)
         ways = self.run.rng.standard_normal((count, len(centre)))
         ways *= (np.geomspace(*_DEPARTURE, count) / row_norm(ways))[:, None]
         starts = space.confine(centre + ways * space.problem.widths)

@@ -166,7 +166,7 @@ class Walk(TunnelingSolver):
     def _descend(self, walker: Walker, tolerance: float) -> Search:
         best, tunneling = walker.best, walker.tunneling
         (search,) = walker.space.descend(
-            best.z[None], np.array([best.merit]), self.local_steps, tolerance, tunneling
+            best.z[None], np.array([best.merit]), self.local_steps, tolerance, tunneling, leaps=True
         )
         fitness = tunneling.log_fitness(search.path[-1:], np.array([search.after]))
         walker.here = Place(search.path[-1], search.after, float(fitness[0]))
