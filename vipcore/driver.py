@@ -15,6 +15,7 @@ from vipcore.problem import Problem
 from vipcore.result import Result, Status
 from vipcore.settings import Settings, choose
 from vipcore.solvers.base import NEARBY, Outcome, Run, Solver, Step, Steps, Stop
+from vipcore.verification.merit_check import flaws_of
 
 Watcher = Callable[[Run], bool]  # is shown the run as it goes, and returns True to stop it
 
@@ -78,6 +79,8 @@ def drive(problem: Problem, settings: Settings, watcher: Watcher | None = None) 
         "solved" if run.solutions else "no_solution" if outcome.complete else "not_found"
     )
     values = problem.definitions.at(np.array([solution.x for solution in run.solutions]))
+    flaws = flaws_of(settings.merit_options, problem, run.solutions)
+    run.notices += [f"This is no merit function: {flaw.sentence}" for flaw in flaws]
     return Result(
         status=status,
         message=_verdict(run, outcome),
@@ -91,6 +94,7 @@ def drive(problem: Problem, settings: Settings, watcher: Watcher | None = None) 
         outcome=outcome,
         notices=[*problem.notices, *run.notices],
         found_at=run.found_at,
+        flaws=flaws,
     )
 
 

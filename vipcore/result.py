@@ -11,6 +11,7 @@ from vipcore.merits.base import Merit
 from vipcore.problem import Problem
 from vipcore.settings import Settings
 from vipcore.solvers.base import Outcome, Solver, Step, Stop
+from vipcore.verification.merit_check import Flaw
 from vipcore.verification.verify import Solution
 
 # Released programs import Outcome and Stop from here.
@@ -33,6 +34,7 @@ class Result:
     outcome: Outcome = field(repr=False)
     notices: list[str] = field(repr=False)
     found_at: list[int] = field(repr=False)  # the count of evaluations when each was first found
+    flaws: list[Flaw] = field(default_factory=list, repr=False)  # of a merit function of one's own
 
     @property
     def solver(self) -> Solver:

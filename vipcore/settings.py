@@ -53,12 +53,13 @@ def choose(problem: Problem, given: Mapping[str, Any]) -> Settings:
         build, inherited = kind.taken_from, saved_options(problem.spec.run, kind.name)
     fixed = list(kind.declared())
     declared = kind.declared_with(own | _spelt_alike(inherited | given, fixed))
-    merit, known = _merit(problem, kind, inherited, given, declared)
+    solver = build(_spelt_alike(inherited, [*declared]) | _spelt_alike(given, [*declared]))
+    merit, known = _merit(solver.usual_merit(problem), inherited, given, declared)
     values = _spelt_alike(inherited, known) | _spelt_alike(given, known)
     for key in values.keys() - known:
         hint = suggestion(key, known) or f" Its options: {', '.join(declared)}."
         raise InputError(f"{kind.name} has no option '{key[:60]}'.{hint}")
-    settings = Settings(build(values), merit.name, merit, SEED.read(values.get("seed", 0), "seed"))
+    settings = Settings(solver, merit.name, merit, SEED.read(values.get("seed", 0), "seed"))
     bound = settings.merit_on(problem)
     if objection := settings.solver.objection(problem, bound) or bound.objection():
         raise InputError(objection)
@@ -66,8 +67,7 @@ def choose(problem: Problem, given: Mapping[str, Any]) -> Settings:
 
 
 def _merit(
-    problem: Problem,
-    solver: type[Solver],
+    usual: str,
     inherited: Mapping[str, Any],
     given: Mapping[str, Any],
     taken: Mapping[str, Option],
@@ -76,7 +76,8 @@ def _merit(
     wanted = _spelt_alike({**inherited, **given}, ["merit"]).get("merit")
     merit = _as_object(wanted, Merit)
     if merit is None:
-        merit = merit_class(solver.default_merit(problem) if wanted is None else wanted)()
+        usual = "typed" if "theta" in {*inherited, *given} - taken.keys() else usual
+        merit = merit_class(usual if wanted is None else wanted)()
     elif MERITS.get(merit.name, type(merit)) is not type(merit):
         raise InputError(f"The name '{merit.name}' is taken. Give your class another.", "merit")
     else:

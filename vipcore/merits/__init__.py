@@ -6,6 +6,7 @@ from vipcore.errors import InputError, suggestion
 from vipcore.merits.base import Merit
 from vipcore.merits.gaps import DGap, Gap, LinearizedDGap, LinearizedGap, Penalty, RegularizedGap
 from vipcore.merits.residuals import KKTResidual, NaturalResidual, NormalMap
+from vipcore.merits.typed import TypedMerit
 from vipcore.numerics.inequality import Inequality
 
 _ALL: tuple[type[Merit], ...] = (
@@ -18,6 +19,7 @@ _ALL: tuple[type[Merit], ...] = (
     NormalMap,
     KKTResidual,
     Penalty,
+    TypedMerit,
 )
 MERITS = {merit.name: merit for merit in _ALL}
 MERIT_OPTIONS = {name: each for merit in _ALL for name, each in merit.declared().items()}

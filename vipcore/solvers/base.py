@@ -217,6 +217,10 @@ class Solver(Options, ABC):
     def default_merit(cls, problem: Problem) -> str:
         return "linearized-d-gap" if problem.set.kind == "moving" else "regularized-gap"
 
+    def usual_merit(self, problem: Problem) -> str:
+        """The merit function when none is chosen, if that depends on the options."""
+        return self.default_merit(problem)
+
     def objection(self, problem: Problem, merit: Merit) -> str | None:
         """Why the solver, the merit function and the set do not fit together, if they do not."""
         if problem.set.kind == "moving" and not self.handles_moving_sets:

@@ -14,6 +14,7 @@ from vipcore.merits.base import Merit
 from vipcore.problem import Problem
 from vipcore.result import Result
 from vipcore.solvers.base import Step, Stop
+from vipcore.verification.merit_check import Flaw
 from vipcore.verification.verify import Solution
 from vipview.scene import FOREVER, Chart, Frame, Landscape, Layer, Scene, Shape
 from vipview.scenes.continua import continuum_segments
@@ -113,6 +114,15 @@ def merit_landscape(merit: Merit) -> Landscape:
         named = ascii([replace(merit.problem.spec, start=(), run={}), merit])
         key = blake2b(named.encode(), digest_size=16).hexdigest()
     return Landscape(merit.label, merit.over_x, merit.only_on_set, merit.note, key)
+
+
+def flaw_layers(flaws: Sequence[Flaw]) -> list[Layer]:
+    """The points that show a user's function to be no merit function."""
+    return [
+        Layer(words, "points", "missed", flaw.x[None], notes=[flaw.sentence], tag=words)
+        for flaw in flaws
+        for words in [f"$θ$ is {flaw.kind}"]
+    ]
 
 
 def merit_chart(steps: Sequence[Step]) -> Chart:
@@ -217,5 +227,7 @@ def run_scene(
         "landscape": merit_landscape(result.merit),
         "focus": result.solutions[0].x if result.solutions else last,
     }
-    drawn = layers(*marks, *solution_marks(result, frames, solution_style))
+    drawn = layers(
+        *marks, *flaw_layers(result.flaws), *solution_marks(result, frames, solution_style)
+    )
     return Scene(result.problem, layers=drawn, frames=frames, charts=charts, **defaults | settings)
