@@ -30,9 +30,19 @@ FOREVER = 2**31 - 1
 #   regions   (k, 2, n)   like boxes, but drawn as their intersection with S
 #   balls     (k, n + 1)  centre and Euclidean radius
 #   polygons  (k, v, n)   filled, through v corners
+#   polyhedra (k, r, n + 1)  the rows (a, b) of a·x ≤ b, drawn as their section by the view
 #   graph     (k, v, 2)   polylines of (x, merit value), drawn for n = 1 only
 Shape = Literal[
-    "points", "path", "segments", "arrows", "boxes", "regions", "balls", "polygons", "graph"
+    "points",
+    "path",
+    "segments",
+    "arrows",
+    "boxes",
+    "regions",
+    "balls",
+    "polygons",
+    "polyhedra",
+    "graph",
 ]
 
 

@@ -4,14 +4,18 @@ from typing import cast
 
 import numpy as np
 
+from vipcore.arrays import Array
 from vipcore.merits.gaps import Gap
+from vipcore.problem import Problem
 from vipcore.result import Result
+from vipcore.sets.base import FeasibleSet
 from vipcore.solvers.ea import LOOP
 from vipcore.solvers.rjn import RestrictedJosephyNewton, RJNStep
 from vipcore.wording import number, point
 from vipview.scene import Chart, Frame, Landscape, Layer, Scene
 from vipview.scenes import common, ea
 from vipview.scenes.common import Marks
+from vipview.stage.clipping import box_rows
 
 _TITLES = {
     "start": "The start",
@@ -30,8 +34,11 @@ def _shown(result: Result) -> list[RJNStep]:
 def scene(result: Result) -> Scene:
     """The box, the Newton point and the rejected trials of each step, over the merit function."""
     solver, steps = cast(RestrictedJosephyNewton, result.solver), _shown(result)
+    has_tangents = solver.domain(result.problem.set) is not result.problem.set
     box = Marks("box of this step", "regions", "region")
-    next_box = Marks("next box", "regions", "next-region")
+    next_box = Marks("next box", "boxes" if has_tangents else "regions", "next-region")
+    polygon = Marks("polygon in place of $S$", "polyhedra", "cone", tag="polygon")
+    tangents = Marks("$S$ with tangents for its curves", "polyhedra", "projection")
     direction = Marks("$d$, from $x$ to $x̄$", "arrows", "trial", tag="$d$")
     target = Marks("Newton point $x̄$", "points", "trial", tag="$x̄$")
     reached = Marks("", "points", "previous", tag="$x̄$")  # it lies under the current point
@@ -41,7 +48,12 @@ def scene(result: Result) -> Scene:
     for k, step in enumerate(steps):
         origin = step.origin.x
         corners = [origin - step.radius, origin + step.radius]
-        if k:
+        if step.tangents:
+            outer = _half_spaces(step.tangents, result.problem)
+            sides = np.column_stack(box_rows(*corners))
+            tangents.add([outer], k)
+            polygon.add([np.vstack([outer, sides])], k)
+        elif k:
             box.add([corners], k)
         if k < len(steps) - 1 or not k:
             next_box.add([[step.x - step.next_radius, step.x + step.next_radius]], k)
@@ -62,7 +74,7 @@ def scene(result: Result) -> Scene:
         frames.append(
             Frame(
                 _TITLES[step.rule],
-                _narration(solver, step, result.problem.n),
+                _narration(solver, step, result.problem.set),
                 step.evaluations,
                 event=_TITLES[step.rule] if changed else "",
                 inside="Watch EA solve this step" if has_population else "",
@@ -74,10 +86,27 @@ def scene(result: Result) -> Scene:
     radii = [step.next_radius for step in steps]
     charts = [common.merit_chart(steps), Chart("Radius $δ$ of the next box", {"δ": radii})]
     path, *ends = common.path_layers(np.array([step.x for step in steps]), behind=True)
-    marks: list[Marks | Layer] = [box, next_box, path, direction, gradient, rejected, target]
+    marks: list[Marks | Layer] = [
+        tangents,
+        polygon,
+        box,
+        next_box,
+        path,
+        direction,
+        gradient,
+        rejected,
+        target,
+    ]
     marks += [reached, *ends]
     caption = common.thinning_caption(len(steps), len(result.steps))
     return common.run_scene(result, marks, frames, charts, caption=caption)
+
+
+def _half_spaces(polyhedron: FeasibleSet, problem: Problem) -> Array:
+    """Its rows (a, b) for a·x ≤ b. A constraint that has no tangent here is a row of zeros."""
+    rows = np.column_stack(polyhedron.linear_rows)
+    wanted = len(problem.set.linear_rows[1]) + len(problem.set.curved or ())
+    return np.pad(rows, ((0, wanted - len(rows)), (0, 0)))
 
 
 def inside(result: Result, frame: int) -> Scene:
@@ -111,7 +140,7 @@ def inside(result: Result, frame: int) -> Scene:
     )
 
 
-def _narration(solver: RestrictedJosephyNewton, step: RJNStep, n: int) -> str:
+def _narration(solver: RestrictedJosephyNewton, step: RJNStep, region: FeasibleSet) -> str:
     if step.rule == "start":
         return (
             f"At the start, {point(step.x)}, $θ = {number(step.value)}$. The first box has the "
@@ -122,8 +151,18 @@ def _narration(solver: RestrictedJosephyNewton, step: RJNStep, n: int) -> str:
             "$F$ is undefined at the Newton point $x̄$, and the way there is not steep enough to "
             f"search along. So $x$ stays, and $δ$ shrinks to {number(step.next_radius)}."
         )
-    parts = _newton_part(solver, step), _search_part(step), _radius_part(solver, step, n)
-    return " ".join(filter(None, parts))
+    parts = _newton_part(solver, step), _search_part(step), _radius_part(solver, step, region.n)
+    return " ".join(filter(None, (_tangent_part(step, region), *parts)))
+
+
+def _tangent_part(step: RJNStep, region: FeasibleSet) -> str:
+    if step.tangents is None:
+        return ""
+    text = "Tangents at $x$ and the box make a polygon that stands in for $S$"
+    if step.is_stretched:
+        text += f"; the box grows to $δ = {number(step.radius)}$ to reach them"
+    is_outside = not region.contains(step.x[None], 1e-9)[0]
+    return f"{text}{', so the step ends outside $S$' * (is_outside and not step.is_stretched)}."
 
 
 def _newton_part(solver: RestrictedJosephyNewton, step: RJNStep) -> str:

@@ -73,6 +73,8 @@ def _place(layer: Layer, scene: Scene, plane: Plane, outline: Outline) -> Placed
         return ("graph", data, None) if n == 1 else None
     if layer.shape == "balls":
         return _balls(data.reshape(-1, n + 1), plane)
+    if layer.shape == "polyhedra":
+        return _polyhedra(data, plane)
     if layer.basis is not None:
         plane = _seen_from(plane, *layer.basis)
         n = len(plane.origin)
@@ -154,11 +156,34 @@ def _solids(corners: Array, plane: Plane, cut_by: Scene | None) -> Placed:
     projected = _projected_boxes(corners, plane)
     if len(corners) > MAX_SOLIDS or (plane.aligned and cut_by is None):
         return "boxes", projected, None
-    wires = []
+    polytopes = []
     for low, high in corners:
         rows = [box_rows(low, high), *([cut_by.problem.set.linear_rows] if cut_by else [])]
         normals, offsets = (np.concatenate(part) for part in zip(*rows, strict=True))
-        wires.append(joined(closed(faces(*plane.restrict(normals, offsets), *plane.extent)), 3))
+        polytopes.append((normals, offsets))
+    return _wires(polytopes, plane)
+
+
+def _polyhedra(data: Array, plane: Plane) -> Placed:
+    """Each polyhedron's section by the plane, as far as it can come into view."""
+    polyhedra = [(rows[:, :-1], rows[:, -1]) for rows in data]
+    if plane.dimension == 3:
+        return _wires(polyhedra, plane)
+    span = plane.high - plane.low
+    around = rectangle(plane.low - span, plane.high + span)[None]
+    cut = [clip(around, *plane.restrict(*rows))[0] for rows in polyhedra]
+    most = max(map(len, cut))
+    sections = np.array([np.pad(each, ((0, most - len(each)), (0, 0)), "edge") for each in cut])
+    return (
+        ("boxes", _bounding(sections), None)
+        if plane.dimension == 1
+        else ("polygons", sections, None)
+    )
+
+
+def _wires(polyhedra: list[tuple[Array, Array]], plane: Plane) -> Placed:
+    """The edges of polyhedra in space, each given by its normals and offsets."""
+    wires = [joined(closed(faces(*plane.restrict(*rows), *plane.extent)), 3) for rows in polyhedra]
     padded = np.full((len(wires), max(map(len, wires)), 3), np.nan)
     for row, wire in zip(padded, wires, strict=True):
         row[: len(wire)] = wire

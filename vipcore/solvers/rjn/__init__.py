@@ -1,6 +1,6 @@
 """The restricted-step Josephy-Newton method: Algorithm 4.2.2 of Majig (2009)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -12,6 +12,8 @@ from vipcore.numerics.inequality import Linearisation
 from vipcore.numerics.subproblem import solve_bounded
 from vipcore.problem import Problem
 from vipcore.sets.active_set import made_finite
+from vipcore.sets.base import FeasibleSet
+from vipcore.sets.convex import ConvexSet
 from vipcore.solvers import symbols
 from vipcore.solvers.base import (
     NEARBY,
@@ -27,6 +29,7 @@ from vipcore.solvers.rjn.options import NewtonOptions
 from vipcore.solvers.rjn.records import RJNStep, Subproblem, Trial
 from vipcore.solvers.rjn.rules import Moves, Path, Points, reasons_to_stop
 from vipcore.solvers.rjn.search import LineSearch, as_batch, trial_at
+from vipcore.solvers.rjn.tangents import curvature, least_radius, tangent_polyhedron
 from vipcore.solvers.scales import round_down, rounded, scaled_down, share_of_window, typical_merit
 from vipcore.solvers.undefined import defined_start, undefined_everywhere
 from vipcore.wording import count, number, point
@@ -69,7 +72,14 @@ class RestrictedJosephyNewton(Solver, EvolutionOptions, NewtonOptions):
     uses_start = True
 
     def loop(self) -> Loop:
-        return _LOOP
+        if not self.linearise_set:
+            return _LOOP
+        first = "Linearise $F$, and $S$ by its tangents; solve in the box for $x̄$."
+        return replace(_LOOP, lines={**_LOOP.lines, "linearise": first})
+
+    def usual_merit(self, problem: Problem) -> str:
+        stays = self.domain(problem.set) is problem.set
+        return self.default_merit(problem) if stays else "linearized-d-gap"
 
     @classmethod
     def for_watching(cls, problem: Problem) -> dict[str, Any]:
@@ -106,7 +116,13 @@ class RestrictedJosephyNewton(Solver, EvolutionOptions, NewtonOptions):
                 "The gap function can be infinite on an unbounded S, which leaves rjn nothing to "
                 "descend. Choose regularized-gap, or bound S."
             )
-        if self.subsolver == "ea" and problem.set.kind == "convex":
+        domain = self.domain(problem.set)
+        if merit.only_on_set and domain is not problem.set:
+            return (
+                f"With S linearised, x may leave S, where the {merit.label} is no merit function. "
+                "Choose linearized-d-gap."
+            )
+        if self.subsolver == "ea" and domain.kind == "convex":
             return "The sub-solver ea needs a polyhedron, and this S is curved. Choose exact."
         return super().objection(problem, merit)
 
@@ -138,7 +154,11 @@ class RestrictedJosephyNewton(Solver, EvolutionOptions, NewtonOptions):
         self, run: Run, here: Trial, J: Array, gradient: Array, radius: float
     ) -> tuple[RJNStep, Trial]:
         """Applies the rules to this one run, and records what they try."""
-        subproblem = self._subproblem(run, here, J, radius)
+        region, tangents, wanted = run.problem.set, None, radius
+        if self.linearise_set and isinstance(region, ConvexSet):
+            tangents, J = tangent_polyhedron(region, here.x), J + curvature(region, here.x, here.F)
+            radius = max(radius, least_radius(tangents, here.x))
+        subproblem = self._subproblem(run, tangents or region, here, J, radius)
         full = None if subproblem.solution is None else trial_at(run, subproblem.solution)
         target = full or Trial(here.x + np.nan, here.F, np.inf)
         moves = Moves(self, as_batch(here), gradient, np.array([radius]), as_batch(target))
@@ -149,7 +169,7 @@ class RestrictedJosephyNewton(Solver, EvolutionOptions, NewtonOptions):
             there = line_search.along(lambda lengths: path(rows, lengths), first)
             return np.array([there is not None]), as_batch(there or here)
 
-        radii = moves.make(partial(search, first=full), search, run.problem.set.project)
+        radii = moves.make(partial(search, first=full), search, self.domain(region).project)
         rule = moves.rule[0]
         there = target if rule == "newton" else there or here
         step = RJNStep(
@@ -167,12 +187,16 @@ class RestrictedJosephyNewton(Solver, EvolutionOptions, NewtonOptions):
             needed_slope=float(moves.needed_slope[0]),
             length=there.length,
             rejected=[target] if rule == "retreat" else line_search.rejected,
+            tangents=tangents,
+            is_stretched=radius > wanted,
         )
         return step, there
 
-    def _subproblem(self, run: Run, here: Trial, J: Array, radius: float) -> Subproblem:
+    def _subproblem(
+        self, run: Run, region: FeasibleSet, here: Trial, J: Array, radius: float
+    ) -> Subproblem:
         n = run.problem.n
-        region = run.problem.set.restricted(here.x - radius, here.x + radius)
+        region = region.restricted(here.x - radius, here.x + radius)
         linear = Linearisation(
             here.x, here.F, J, region, np.minimum(run.problem.widths, 2 * radius)
         )

@@ -25,6 +25,7 @@ def takes_batches(solver: Solver, problem: Problem) -> bool:
     return (
         isinstance(solver, RestrictedJosephyNewton)
         and solver.subsolver == "exact"
+        and solver.domain(problem.set) is problem.set
         and solver.max_evaluations is None
         and problem.set.kind != "moving"
     )

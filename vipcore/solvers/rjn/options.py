@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 
 from vipcore.options import Options, Slider, option
+from vipcore.sets.base import FeasibleSet
+from vipcore.sets.convex import ConvexSet
 from vipcore.solvers.base import most_steps
 
 
@@ -17,6 +19,13 @@ class NewtonOptions(Options):
         "How the linearised problem is solved: by pivoting, or by the evolutionary algorithm.",
         choices=("exact", "ea"),
         words="Sub-solver",
+        group="Linearised problem",
+    )
+    linearise_set: bool = option(
+        False,
+        "tangents",
+        "Replace each curved constraint by its tangent at x, so that x may leave S.",
+        words="Linearise S too",
         group="Linearised problem",
     )
     delta_max: float | None = option(
@@ -137,6 +146,10 @@ class NewtonOptions(Options):
         words="EA's budget",
         group="Linearised problem",
     )
+
+    def domain(self, region: FeasibleSet) -> FeasibleSet:
+        """Where the iterates stay: in S, or only within its linear constraints."""
+        return region.outer if self.linearise_set and isinstance(region, ConvexSet) else region
 
     def radii(self, n: int) -> tuple[float, float]:
         """The smallest and the largest radius of the box, in n variables."""

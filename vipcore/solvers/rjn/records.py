@@ -7,9 +7,8 @@ import numpy as np
 
 from vipcore.arrays import Array
 from vipcore.numerics.inequality import Linearisation
-from vipcore.solvers.base import (
-    Step,
-)
+from vipcore.sets.base import FeasibleSet
+from vipcore.solvers.base import Step
 from vipcore.solvers.ea.evolution import Generation
 
 Rule = Literal["start", "newton", "line search", "gradient", "retreat"]
@@ -52,3 +51,5 @@ class RJNStep(Step):
     needed_slope: float = np.nan  # −ρ‖d‖^p, which that slope must not exceed
     length: float = 1.0
     rejected: list[Trial] = field(default_factory=list)
+    tangents: FeasibleSet | None = None  # the polyhedron that stood in for a curved S
+    is_stretched: bool = False  # the box had to grow to reach that polyhedron

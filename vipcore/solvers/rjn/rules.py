@@ -40,7 +40,8 @@ def reasons_to_stop(
     """Step 2: for each run the Stop that holds, or None. A later reason overrides an earlier."""
     stops = np.full(len(gradient), None)
     stops[steps == options.max_iterations] = Stop.BUDGET
-    stops[row_norm(problem.set.natural_map(here.x, gradient)) <= options.eps_2] = Stop.STATIONARY
+    projected = options.domain(problem.set).natural_map(here.x, gradient)
+    stops[row_norm(projected) <= options.eps_2] = Stop.STATIONARY
     stops[has_diverged(problem, here.x)] = Stop.DIVERGED
     stops[here.value <= options.eps_1] = Stop.CONVERGED
     return stops

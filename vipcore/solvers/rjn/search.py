@@ -46,7 +46,7 @@ class LineSearch:
 
     def along(self, path: Path, first: Trial | None = None) -> Trial | None:
         """The accepted trial, or None. `first` is the full step, if that is evaluated already."""
-        beta = self.options.beta
+        beta, domain = self.options.beta, self.options.domain(self.run.problem.set)
         best = first or self._trial(path, self._after_clear_failures(path, 1.0))
         while not self._suffices(best):
             self.rejected.append(best)
@@ -58,7 +58,7 @@ class LineSearch:
             )
         for _ in range(-self.options.i_min if best.length == 1 else 0):
             x = path(np.array([[best.length / beta]]))[0]
-            if not self.run.problem.set.contains(x[None])[0] or (x == best.x).all():
+            if not domain.contains(x[None])[0] or (x == best.x).all():
                 break
             longer = trial_at(self.run, x, best.length / beta)
             if not self._suffices(longer) or longer.value >= best.value:
