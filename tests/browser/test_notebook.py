@@ -79,6 +79,7 @@ def test_a_film_decodes_and_shows_what_the_screen_does(page, tmp_path, outputs, 
     player = open_player(page, tmp_path, outputs, 0)
     player.locator(f'[data-action="{view}"]').click()
     player.locator('[data-action="speed"]').select_option("4")
+    player.locator('[data-action="export"]').click()
     with page.expect_download(timeout=3 * PATIENCE_MS) as download:
         player.locator('[data-action="film"]').click()
     film = Image.open(download.value.path())
@@ -92,6 +93,7 @@ def test_a_film_decodes_and_shows_what_the_screen_does(page, tmp_path, outputs, 
         assert sum(changes) >= steps - 1
 
     expect(player).to_have_attribute("data-ready", "true")
+    page.keyboard.press("Escape")
     page.mouse.move(0, 0)
     corner = player.bounding_box()
     clip = {"x": corner["x"] - 8, "y": corner["y"] - 8, "width": film.width, "height": film.height}

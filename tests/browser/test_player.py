@@ -143,6 +143,7 @@ def test_an_exported_run_plays_offline_and_saves_its_frame(page, offline):
 
     files = {}
     for kind in ("svg", "png"):
+        press(page, "export")
         with page.expect_download() as download:
             press(page, kind)
         files[kind] = download.value.path().read_bytes()

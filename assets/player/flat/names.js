@@ -6,7 +6,7 @@ import { freestPlace, sharedArea, tagObstacles, tagSize } from "./tags.js";
 
 export class Names {
   constructor() {
-    this.node = Object.assign(element("div", "vip-explainer vip-names"), { ariaHidden: "true" });
+    this.node = Object.assign(element("div", "vip-names"), { ariaHidden: "true" });
     /** @type {import("./tags.js").TagBox[]} */
     this.boxes = [];
     this.shown = "";
@@ -35,7 +35,7 @@ export class Names {
       const place = freestPlace({ x, y, ...tagSize(text, look.zoom) }, first, [...taken, ...this.boxes], frame, 1.3 * look.zoom);
       if (this.boxes.some((box) => sharedArea(place, box) > 0.1 * place.width * place.height)) return [];
       this.boxes.push(place);
-      const node = element("span", "vip-tag", ...typeset(text));
+      const node = element("span", "vip-point-name", ...typeset(text));
       node.dataset.role = role ?? "";
       node.style.cssText = `left:${place.x}px;top:${place.y}px`;
       return node;
