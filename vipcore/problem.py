@@ -20,7 +20,7 @@ from vipcore.formula.python.python_input import spec_of
 from vipcore.formula.tree.names import read_name
 from vipcore.picture import read_picture
 from vipcore.sets.building import build_set
-from vipcore.sets.sampling import default_window, sample
+from vipcore.sets.sampling import default_window, probes, sample
 from vipcore.spec import Spec
 
 
@@ -83,9 +83,12 @@ class Problem:
         given = (F, constraints, variables, define, start, parameters, window, run)
         labels = (name, description, source, picture)
         keys = zip(Spec.__dataclass_fields__, (*given, *labels), strict=True)
-        self.spec = spec = spec_of(dict(keys), n)
+        spec, origins = spec_of(dict(keys), n)
+        self.spec = spec
         self.name = spec.name
         self.model = Model(spec.F, spec.constraints, spec.define, spec.variables, spec.parameters)
+        origins.check_symbols(self.model)
+        self.model.notices += origins.notices
         self.variables = self.model.variables
         self.n = len(self.variables)
         if n not in (None, self.n):
@@ -107,6 +110,8 @@ class Problem:
         self._on_evaluation: Callable[[int], None] | None = None
         self._given_start = self._checked_start()
         self.window = default_window(self.set, self.given_window, self._given_start)
+        for trace in origins.traces:
+            trace.check(self.model, *probes(self.set, self.window), self.widths)
 
     @classmethod
     def from_spec(cls, spec: Spec) -> "Problem":

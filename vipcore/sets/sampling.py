@@ -85,3 +85,16 @@ def sample(
     partners = inside[rng.integers(count, size=len(moved))]
     inside[moved] += rng.random((len(moved), 1)) * (partners - inside[moved])
     return np.where(np.isfinite(inside), inside, region.anchor)
+
+
+def probes(region: FeasibleSet, window: tuple[Array, Array]) -> tuple[Array, Array]:
+    """Seeded points at every scale: some of S that are clear of its sides, and some around it."""
+    rng, (low, high) = np.random.default_rng(0), window
+    scales = np.repeat([1e-3, 1.0, 1.5, 3.0, 30.0, 1e3], 4)[:, None]
+    spread = (low + high) / 2 + (high - low) * scales * (rng.random((len(scales), region.n)) - 0.5)
+    near_zero = rng.uniform(-1, 1, (4, region.n)) * np.minimum(1.0, high - low)
+    around = np.vstack([spread, near_zero])
+    inner, nearest = sample(region, window, 16, rng), region.project(around)
+    nearest = nearest[np.isfinite(nearest).all(axis=1)]
+    inside = np.vstack([inner, nearest])
+    return inside + 1e-3 * (inner.mean(axis=0) - inside), np.vstack([around, nearest])

@@ -2,6 +2,8 @@
 
 import math
 import operator
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import reduce
 from typing import Any
 
@@ -39,6 +41,16 @@ def name_of(symbol: Any) -> str:
     if not isinstance(symbol, sympy.Symbol):
         raise InputError(f"'{symbol!s:.60}' is not a symbol.")
     return read_name(symbol.name)
+
+
+def named_symbols(item: Any) -> Iterator[tuple[str, str]]:
+    """The name in a formula of each symbol that can have one, and how SymPy shows that symbol."""
+    indexed = item.atoms(sympy.Indexed, MatrixElement)
+    bases = {part for entry in indexed for part in entry.atoms(sympy.Symbol)}
+    for symbol in sorted(indexed | (item.free_symbols & item.atoms(sympy.Symbol) - bases), key=str):
+        with suppress(InputError):  # the writer reports it, with its line
+            is_dummy = isinstance(symbol, sympy.Dummy)
+            yield name_of(symbol), f"{symbol}#{symbol.dummy_index}" if is_dummy else str(symbol)
 
 
 class Writer:

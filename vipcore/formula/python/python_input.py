@@ -1,15 +1,17 @@
 """Turns the Python objects that `Problem` takes into a problem file's text and numbers.
 
 A function is traced: it is called once with variables that write down what is done to them.
+The formulas are then compared with the function on numbers (checking.py).
 """
 
-import inspect
 import linecache
 import re
 import sys
 import traceback
-from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from itertools import accumulate, pairwise
 from numbers import Integral, Real
 from typing import Any
 
@@ -19,9 +21,10 @@ from vipcore import limits
 from vipcore.errors import InputError
 from vipcore.formula.model import Model, declared_variables
 from vipcore.formula.parse.lines import located
-from vipcore.formula.python.stand_ins import with_stand_ins
-from vipcore.formula.python.traced import NEEDS_NUMBER, Condition, Traced, Tracer
-from vipcore.formula.tree.names import natural_order, read_name
+from vipcore.formula.python.calling import Call, between, variable_arguments
+from vipcore.formula.python.checking import Trace
+from vipcore.formula.python.traced import Condition, Tracer
+from vipcore.formula.tree.names import as_entry, natural_order
 from vipcore.spec import Spec
 from vipcore.wording import count
 
@@ -35,7 +38,27 @@ class _Misfit(InputError):
     """A function fails on a vector of this length, and may work on another."""
 
 
-def spec_of(keys: dict[str, Any], n: object = None) -> Spec:
+@dataclass
+class Origins:
+    """The Python objects behind a problem's text, against which its reading must be checked."""
+
+    traces: list[Trace] = field(default_factory=list)
+    symbols: dict[str, str] = field(default_factory=dict)  # the section of each SymPy symbol
+    notices: list[str] = field(default_factory=list)
+
+    def check_symbols(self, model: Model) -> None:
+        """In text, an unknown e is 2.718 and xy a product. A symbol is neither."""
+        known = {*model.parameters, *(item.name for item in model.compact.definitions)}
+        known |= {item.name for item in model.written.definitions}
+        for name, section in self.symbols.items():
+            is_entry = (as_entry(name) or [""])[0] in known
+            if name not in known and not is_entry and not model.family(name):
+                advice = " For the constant, write sympy.E or sympy.pi." * (name in ("e", "pi"))
+                cause = f"The symbol '{name}' is neither a variable nor a parameter.{advice}"
+                raise InputError(cause, section)
+
+
+def spec_of(keys: dict[str, Any], n: object = None) -> tuple[Spec, Origins]:
     """The problem as text, from keys that may hold functions and SymPy's or SciPy's objects.
 
     Args:
@@ -44,6 +67,7 @@ def spec_of(keys: dict[str, Any], n: object = None) -> Spec:
     """
     if n is not None and not (isinstance(n, Integral) and 1 <= int(n) <= limits.VARIABLES):
         raise InputError(f"This must be a whole number from 1 to {limits.VARIABLES}.", "n")
+    _refuse_namesakes(keys)
     keys = _with_plain_names_and_numbers(keys)
     sections = {section: _items(keys[section]) for section in _SECTIONS}
     sections["constraints"] = _with_pairs_as_bounds(sections["constraints"])
@@ -53,7 +77,8 @@ def spec_of(keys: dict[str, Any], n: object = None) -> Spec:
             s: [item for item in sections[s] if isinstance(item, str)] for s in _SECTIONS
         }
         keys |= _Translation(sections, Spec(**keys | texts)).keys(None if n is None else int(n))
-    return Spec(**keys)
+    origins = keys.pop("origins", Origins())
+    return Spec(**keys), origins
 
 
 def _is_sympy(value: object) -> bool:
@@ -81,7 +106,7 @@ def _with_pairs_as_bounds(items: list[Any]) -> list[Any]:
     high = [np.inf if end is None else end for _, end in pairs]
     others = [item for item in items if not is_pair(item)]
     # An elementwise F takes its length from these, so a single pair must not be spread.
-    return [lambda x: [_between(*each) for each in zip(low, x, high, strict=True)], *others]
+    return [lambda *x: [between(*each) for each in zip(low, *x, high, strict=True)], *others]
 
 
 def _has_truth(sections: dict[str, list[Any]]) -> bool:
@@ -101,6 +126,24 @@ def _items(value: Any) -> list[Any]:
     return [entry for item in items for entry in entries(item)]
 
 
+def _refuse_namesakes(keys: Mapping[str, Any]) -> None:
+    """SymPy's x_1 and x1 are two symbols, but in a formula they are one name."""
+    seen: dict[str, str] = {}
+    for key in (*_SECTIONS, "variables", "parameters"):
+        items = (
+            list(keys[key])
+            if isinstance(keys[key], Mapping) and key == "parameters"
+            else _items(keys[key])
+        )
+        for item in filter(_is_sympy, items):
+            from vipcore.formula.python.from_sympy import named_symbols
+
+            for name, shown in named_symbols(item):
+                if seen.setdefault(name, shown) != shown:
+                    cause = f"The symbols {seen[name]} and {shown} would both be called {name}."
+                    raise InputError(f"{cause} Rename one of them.", key)
+
+
 def _with_plain_names_and_numbers(keys: dict[str, Any]) -> dict[str, Any]:
     if "sympy" not in sys.modules:
         return dict(keys)
@@ -116,7 +159,9 @@ def _with_plain_names_and_numbers(keys: dict[str, Any]) -> dict[str, Any]:
             return [
                 numbers(item) if _is_sympy(item) or _holds_sympy(item) else item for item in value
             ]
-        return float(value) if _is_sympy(value) and value.is_number and value.is_real else value
+        if not (_is_sympy(value) and value.is_number and value.is_real):
+            return value
+        return Fraction(value.p, value.q) if value.is_Rational else float(value)
 
     plain = keys | {"start": numbers(keys["start"])}
     if any(map(_is_sympy, symbols := _items(keys["variables"]))):
@@ -150,7 +195,7 @@ class _Translation:
             variables = self._variables_of_formulas()
         if variables or not functions:
             return self._written(variables)
-        names = self._arguments(functions[0])
+        names = variable_arguments(functions[0], self.known.parameters)
         if len(names) > 1:
             return self._written(names)
         # The variables are x1, x2, …, unless the other formulas use the argument's own name.
@@ -182,7 +227,9 @@ class _Translation:
     def _variables_of_formulas(self) -> list[str]:
         """The variables of a written F, for the functions among its constraints."""
         rest = {s: [x for x in items if not _is_function(x)] for s, items in self.sections.items()}
-        spec = Spec(**vars(self.known) | _Translation(rest, self.known).keys(None))
+        keys = _Translation(rest, self.known).keys(None)
+        del keys["origins"]
+        spec = Spec(**vars(self.known) | keys)
         model = Model(spec.F, spec.constraints, spec.define, spec.variables, spec.parameters)
         return list(model.variables)
 
@@ -190,12 +237,25 @@ class _Translation:
         symbols = self._symbols()
         tracer = Tracer({*variables, *self.known.parameters, *self.defined, *symbols})
         lines: dict[str, list[Any]] = {}
+        origins = Origins(symbols=symbols)
         for section in ("define", "F", "constraints"):
             earlier = len(tracer.definitions)
             lines[section] = []
             for number, item in enumerate(self.sections[section], 1):
-                with located(section, number if len(self.sections[section]) > 1 else None):
-                    written = self._lines(item, section, tracer, variables)
+                place = number if len(self.sections[section]) > 1 else None
+                with located(section, place):
+                    if _is_function(item):
+                        call = self._call(item, section, variables, origins.notices)
+                        results = _traced(call, section, tracer)
+                        written = [line for result in results for line in result]
+                        first = 1 + sum(len(str(line).splitlines()) or 1 for line in lines[section])
+                        ends = accumulate(map(len, results), initial=first)
+                        spans = [range(*pair) for pair in pairwise(ends)]
+                        origins.traces.append(Trace(call, section, place, spans))
+                    elif _is_sympy(item) or (isinstance(item, bool) and section == "constraints"):
+                        written = _from_sympy(item, section, tracer)[0]
+                    else:
+                        written = [item]
                 # A definition must come before the first line that uses it.
                 new = list(tracer.definitions.items())[earlier:]
                 lines["define"] += [f"{name} = {text}" for text, name in new]
@@ -205,95 +265,81 @@ class _Translation:
                 _check_count(len(lines["F"]), len(variables))
         if not variables:
             defined = {str(line).partition("=")[0].strip() for line in lines["define"]}
-            free = sorted(symbols - defined - set(self.known.parameters), key=natural_order)
+            free = sorted(symbols.keys() - defined - set(self.known.parameters), key=natural_order)
             # Listed, a symbol called e or xy is neither a constant nor a product.
             variables = free if len(free) == len(lines["F"]) else []
-        return lines | {"variables": variables}
+        return lines | {"variables": variables, "origins": origins}
 
-    def _symbols(self) -> set[str]:
-        names: set[str] = set()
+    def _symbols(self) -> dict[str, str]:
+        names: dict[str, str] = {}
         for section, items in self.sections.items():
             for number, item in enumerate(items, 1):
                 if _is_sympy(item):
                     with located(section, number):
-                        names |= _from_sympy(item, section, Tracer())[1]
+                        names = (
+                            dict.fromkeys(sorted(_from_sympy(item, section, Tracer())[1]), section)
+                            | names
+                        )
         return names
 
-    def _lines(self, item: Any, section: str, tracer: Tracer, variables: list[str]) -> list[Any]:
-        if _is_sympy(item) or (isinstance(item, bool) and section == "constraints"):
-            return _from_sympy(item, section, tracer)[0]
-        if not _is_function(item):
-            return [item]
+    def _call(self, item: Any, section: str, variables: list[str], notices: list[str]) -> Call:
+        """Decides whether the q of a constraint lambda q: q >= 0 is all of x, or a part of it."""
         if section == "define" or (section == "F" and not callable(item)):
             raise InputError("This must be a formula.")
-        call = partial(self._call, tracer=tracer, variables=variables)
-        try:
-            value = call(item) if callable(item) else _scipy_conditions(item, call)
-            if tracer.refusal:
-                raise tracer.refusal
-        except Exception as error:
-            where = _failing_line(tracer.refusal or error)
-            if refusal := tracer.refusal or (error if isinstance(error, InputError) else None):
-                raise InputError(
-                    f"This function cannot be traced{where}. {refusal.cause}"
-                ) from None
-            cause = f"On {count(len(variables), 'variable')} it raised {type(error).__name__}"
-            advice = _TYPE_ADVICE if isinstance(error, TypeError) else ""
-            raise _Misfit(f"{cause}{where}: {error!s:.200}{advice}", section) from error
-        values = list(_flattened(value))
-        if section == "F":
-            if not values or any(isinstance(each, Condition | None) for each in values):
-                raise InputError("The function must return the components of F.")
-            return [tracer.formula(each).text for each in values]
-        if not all(isinstance(each, Condition) for each in values if each is not True):
-            raise InputError("The function must return conditions, as in lambda x: A @ x <= b.")
-        return [line for each in values if each is not True for line in each.lines]
-
-    def _arguments(self, function: Any) -> list[str]:
-        """The arguments that stand for variables: those with no default that name no parameter."""
-        return [
-            name
-            for name, argument in _signature(function).items()
-            if argument.kind in (argument.POSITIONAL_ONLY, argument.POSITIONAL_OR_KEYWORD)
-            and argument.default is argument.empty
-            and name not in self.known.parameters
-        ]
-
-    def _call(self, function: Callable[..., Any], tracer: Tracer, variables: list[str]) -> Any:
-        named = {
-            name: _traced_parameter(name, value, tracer)
-            for name, value in self.known.parameters.items()
-            if name in _signature(function)
-        }
-        arguments = self._arguments(function)
-
-        def traced(function: Callable[..., Any]) -> Any:
-            x = tracer.vector([read_name(name) for name in variables])
-            if len(arguments) <= 1:
-                return function(x, **named)
-            # Several arguments are the variables, by name if they have the same ones.
-            by_name = set(arguments) <= set(variables)
-            return function(*(map(tracer.symbol, arguments) if by_name else x), **named)
-
-        try:
-            return traced(function)
-        except Exception:
-            if not tracer.refusal or tracer.refusal.cause != NEEDS_NUMBER:
-                raise
-        tracer.refusal = None
-        return traced(with_stand_ins(function))
+        parameters = self.known.parameters
+        whole, names = Call(item, variables, parameters), variable_arguments(item, parameters)
+        if section == "F" or len(names) != 1 or len(variables) == 1:
+            return whole
+        is_vector_in_F = any(
+            variable_arguments(F, parameters) == names
+            for F in self.sections["F"]
+            if _is_function(F)
+        )
+        place = whole.named_part(names[0])
+        if place is None or np.size(place) == len(variables) or is_vector_in_F:
+            return whole
+        part = replace(whole, by_name=True)
+        of_part, of_whole = _count_of_results(part), _count_of_results(whole)
+        # With variables x and y, a function such as np.sum(x) <= 1 is surely of the vector.
+        is_reduced = isinstance(place, int) and of_whole and of_whole != of_part * len(variables)
+        if not of_part or is_reduced:
+            return whole
+        if of_whole and names == ["x"]:
+            notices.append(
+                "A constraint's argument x is taken for the variable of that name alone. "
+                "For all the variables, give the argument another name."
+            )
+        return part
 
 
-def _signature(function: Any) -> Mapping[str, inspect.Parameter]:
+def _count_of_results(call: Call) -> int:
+    """0 if the function cannot be called in this way."""
     try:
-        return inspect.signature(function).parameters
-    except (TypeError, ValueError):  # SciPy's objects, and functions written in C
-        return {}
+        return len(_traced(call, "constraints", Tracer()))
+    except InputError:
+        return 0
 
 
-def _traced_parameter(name: str, value: Any, tracer: Tracer) -> Any:
-    """A number keeps its name, and so gets a slider in the app. An array goes in as numbers."""
-    return np.array(value) if np.ndim(value) else tracer.symbol(read_name(name))
+def _traced(call: Call, section: str, tracer: Tracer) -> list[tuple[str, ...]]:
+    """The lines that each of a function's results becomes."""
+    try:
+        values = call.traced(tracer)
+        if tracer.refusal:
+            raise tracer.refusal
+    except Exception as error:
+        where = _failing_line(tracer.refusal or error)
+        if refusal := tracer.refusal or (error if isinstance(error, InputError) else None):
+            raise InputError(f"This function cannot be traced{where}. {refusal.cause}") from None
+        cause = f"On {count(len(call.variables), 'variable')} it raised {type(error).__name__}"
+        advice = _TYPE_ADVICE if isinstance(error, TypeError) else ""
+        raise _Misfit(f"{cause}{where}: {error!s:.200}{advice}", section) from error
+    if section == "F":
+        if not values or any(isinstance(each, Condition | None) for each in values):
+            raise InputError("The function must return the components of F.")
+        return [(tracer.formula(each).text,) for each in values]
+    if not all(isinstance(each, Condition) for each in values if each is not True):
+        raise InputError("The function must return conditions, as in lambda x: A @ x <= b.")
+    return [() if each is True else each.lines for each in values]
 
 
 def _numbered(stem: str, n: int) -> list[str]:
@@ -312,39 +358,6 @@ def _from_sympy(item: Any, section: str, tracer: Tracer) -> tuple[list[str], set
 
     writer = Writer(tracer)
     return writer.components(item) if section == "F" else writer.conditions(item), writer.names
-
-
-def _scipy_conditions(item: Any, call: Callable[[Any], Any]) -> Any:
-    """Bounds, LinearConstraint, NonlinearConstraint, or a dictionary as `minimize` takes it."""
-    if isinstance(item, Mapping):
-        if item.get("type") not in ("eq", "ineq"):
-            raise InputError("Its type must be 'eq' or 'ineq'.")
-        low, high = 0, 0 if item["type"] == "eq" else np.inf
-        value = call(lambda x: item["fun"](x, *item.get("args", ())))
-    else:
-        low, high, matrix = item.lb, item.ub, getattr(item, "A", None)
-        matrix = matrix.toarray() if hasattr(matrix, "toarray") else matrix  # type: ignore[union-attr]
-        value = call(getattr(item, "fun", lambda x: x if matrix is None else matrix @ x))
-    values = list(_flattened(value))
-    ends = (np.broadcast_to(end, len(values)).tolist() for end in (low, high))
-    return [
-        [entry == least] if least == most else _between(least, entry, most)
-        for entry, least, most in zip(values, *ends, strict=True)
-    ]
-
-
-def _between(least: float, entry: Traced, most: float) -> list[Any]:
-    return [entry >= least] * (least > -np.inf) + [entry <= most] * (most < np.inf)
-
-
-def _flattened(value: Any) -> Iterator[Any]:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, list | tuple):
-        for item in value:
-            yield from _flattened(item)
-    else:
-        yield value
 
 
 def _failing_line(error: BaseException) -> str:

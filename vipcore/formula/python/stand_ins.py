@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from vipcore.formula.python.traced import ENTRYWISE, TracedArray
+from vipcore.formula.python.traced import ENTRYWISE, TracedArray, clip
 
 
 def _is_float(dtype: Any) -> bool:
@@ -46,6 +46,7 @@ _STAND_INS: dict[Any, Callable[..., Any]] = {
         getattr(math, name): getattr(np if hasattr(np, name) else special, name)
         for name in ENTRYWISE.keys() & vars(math)
     },
+    np.clip: clip,
     math.log: _log,
 }
 _BY_ID = {id(original): stand_in for original, stand_in in _STAND_INS.items()}

@@ -3,8 +3,10 @@
 import math
 import operator
 from collections.abc import Callable, Collection
+from decimal import Decimal
+from fractions import Fraction
 from functools import partial
-from numbers import Real
+from numbers import Rational, Real
 from typing import Any, NoReturn
 
 import numpy as np
@@ -53,6 +55,15 @@ class Tracer:
             return value
         if isinstance(value, Condition):
             self.refuse(BRANCHES)
+        value = int(value) if isinstance(value, np.bool_) else value
+        if isinstance(value, Decimal) and value.is_finite():
+            value = Fraction(value)
+        if isinstance(value, Rational):
+            exact = Fraction(int(value.numerator), int(value.denominator))
+            if abs(exact) > 1e300 or Fraction(repr(float(exact))) != exact:
+                is_plain = exact.denominator == 1 and exact > 0
+                return Traced(self, str(exact), ATOM if is_plain else PRODUCT)
+            value = float(exact)
         if not isinstance(value, Real) or math.isnan(value):
             self.refuse(f"It computes with {value!r:.40}, which is not a real number.")
         text = repr(float(value) + 0.0).removesuffix(".0")
@@ -138,7 +149,10 @@ class Traced:
         return self._with(other, self.text + added, SUM)
 
     def __sub__(self, other: Any) -> Any:
-        return self + np.negative(other) if _is_many(other) else self + -other
+        if _is_many(other):
+            return np.subtract(self, other)
+        # The formula is negated, and not the number: NumPy's -uint8(1) is 255.
+        return self if _is(other, 0) else self + -self.tracer.formula(other)
 
     def __neg__(self) -> "Traced":
         text = self.tracer.part(self, PRODUCT)
@@ -246,6 +260,8 @@ class TracedArray(np.ndarray):
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
         if function is np.linalg.solve and not isinstance(arguments[0], TracedArray):
             return np.linalg.inv(arguments[0]) @ arguments[1]
+        if function is np.clip:
+            return clip(*arguments, **options)
         order = arguments[1] if len(arguments) == 2 else options.get("ord")
         if function is np.linalg.norm and np.ndim(arguments[0]) == 1 and _is(order, math.inf):
             return np.max(abs(arguments[0]))
@@ -271,7 +287,23 @@ def _extreme(name: str, one: Any, other: Any) -> Any:
     idle = -math.inf if name == "max" else math.inf
     if _is(one, idle) or _is(other, idle):
         return other if _is(one, idle) else one
+    if not isinstance(one, Traced) and not isinstance(other, Traced):
+        return (max if name == "max" else min)(one, other)
     return _called(FUNCTIONS[name], one, other)
+
+
+def clip(a: Any, a_min: Any = None, a_max: Any = None, **named: Any) -> Any:
+    """np.clip, whose own code would compare a single formula with its bounds."""
+    result = _rewrapped(_plain(a))
+    for bound, extreme in (
+        (named.get("min", a_min), np.maximum),
+        (named.get("max", a_max), np.minimum),
+    ):
+        result = result if bound is None else extreme(_rewrapped(_plain(result)), bound)
+    if (out := named.get("out")) is None:
+        return result
+    out[...] = result
+    return out
 
 
 # NumPy's and SciPy's functions of single numbers, by their own names.
@@ -322,6 +354,8 @@ def _apply(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[
     elif name not in _ARITHMETIC:
         tracer.refuse(f"It calls {name}, which formulas do not have.")
     options.pop("dtype", None)
+    if "where" in options and out is not None:  # the other entries keep what they had
+        options["out"] = _plain(out)
     # Object loops compare NaN now and then, and NumPy would warn of it.
     with np.errstate(all="ignore"):
         result = _rewrapped(getattr(ufunc, method)(*arrays, **options))
