@@ -140,7 +140,7 @@ def _marks(marks: Marks, rows: Array, shapes: Array, pen: Pen) -> None:
         pen.lines(shapes.transpose(1, 0, 2), style, label)
         pen.points(shapes, replace(style, size=style.size / 2), **looks)
     elif marks.kind in ("boxes", "polygons"):
-        pen.areas(shapes, style, label, fill=0.5, **looks)
+        pen.areas(shapes, style, label, fill=0.6, **looks)
     else:
         draw = {"points": pen.points, "arrows": pen.arrows}.get(marks.kind, pen.lines)
         draw(shapes, style, "" if marks.dotted else label, **looks)

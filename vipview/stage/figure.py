@@ -196,9 +196,9 @@ def _controls(shown: Array, total: int) -> dict[str, Any]:
     buttons = [animate("Play", None, pace), animate("Pause", [None], 0)]
     thinned = f" ({len(shown)} of them shown)" if len(shown) < total else ""
     slider = {
-        "steps": [animate(str(frame + 1), [str(frame)], 0) for frame in shown],
+        "steps": [animate(str(frame), [str(frame)], 0) for frame in shown],
         "active": len(shown) - 1,
-        "currentvalue": {"prefix": "Step ", "suffix": f" of {total}{thinned}"},
+        "currentvalue": {"prefix": "Step ", "suffix": f" of {total - 1}{thinned}"},
         "x": 0.2,
         "len": 0.8,
         "y": -0.08,

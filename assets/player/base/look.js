@@ -20,10 +20,6 @@ export function rampChannels(stops, place) {
   return from.map((value, i) => Math.round(value + (at - index) * (to[i] - value)));
 }
 
-export function colourScale(stops) {
-  return stops.map((colour, index) => [index / (stops.length - 1), colour]);
-}
-
 const SHADE_COUNT = 32;
 
 export class Look {

@@ -1,10 +1,11 @@
 // Saves a run as a film: the picture, the loop and the sentences as they stand on the screen.
 // The film has a clock of its own, so a slow computer makes the same one as a quick computer.
-import { element, setText } from "../base/dom.js";
+import { setText } from "../base/dom.js";
+import { Capture, saveFile } from "./capture.js";
 import { GifWriter } from "./gif.js";
-import { Snapshot } from "./snapshot.js";
 
 const FILM_FRAME_MS = 70;
+const SHORTEST_FRAME_MS = 40; // a GIF is slowed down if its frames are much shorter
 const FILM_GLIDE_MS = 560;
 const FILM_PAUSES_MS = [1000, 3000]; // on the first and the last step
 const WIDEST_FILM = 1280; // pixels
@@ -27,8 +28,10 @@ export class Film {
    */
   *moments(first, last, stepMs) {
     const { player } = this;
+    const after = (/** @type {number} */ position) => Math.max(Math.min(position + stride, last), position + 1);
     const glideMs = stepMs < 2 * FILM_FRAME_MS ? 0 : Math.min(0.85 * stepMs, FILM_GLIDE_MS);
-    for (let position = first, now = 0; position <= last; position++) {
+    const stride = Math.ceil(SHORTEST_FRAME_MS / stepMs); // quick steps share a frame
+    for (let position = first, now = 0; position <= last; position = after(position)) {
       player.memory.position = position;
       for (const pane of player.panes) {
         const before = pane.relief.to;
@@ -37,7 +40,7 @@ export class Film {
         if (pane.relief.to !== before) pane.relief.began = now - FILM_FRAME_MS;
       }
       const pause = position === last ? FILM_PAUSES_MS[1] : position ? 0 : FILM_PAUSES_MS[0];
-      for (const end = now + stepMs + pause; now < end; ) {
+      for (const end = now + (after(position) - position) * stepMs + pause; now < end; ) {
         const moving = player.panes.filter((/** @type {any} */ pane) => pane.draw(now)).length > 0;
         player.legend.update();
         player.controls.update();
@@ -63,7 +66,8 @@ export class Film {
     this.recording = true;
     // The width is kept, since a wider button could move the picture.
     button.style.cssText = `width:${button.offsetWidth}px;padding-inline:0`;
-    await this.hold();
+    const playing = /** @type {HTMLElement | null} */ (document.querySelector(".vip-control[data-period]"));
+    if (!playing) await this.hold();
     /** @param {KeyboardEvent} event */
     const holdKeys = (event) => {
       event.stopPropagation();
@@ -71,11 +75,8 @@ export class Film {
     };
     window.addEventListener("keydown", holdKeys, true);
     try {
-      const film = await this.record();
-      if (!film) return;
-      const href = URL.createObjectURL(film);
-      Object.assign(element("a"), { href, download: "run.gif" }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60_000);
+      const film = await (playing ? this.recordParameter(playing) : this.record());
+      if (film) saveFile(film, playing ? "parameter.gif" : "run.gif");
     } catch (error) {
       player.fail(error);
     } finally {
@@ -84,51 +85,54 @@ export class Film {
       button.style.cssText = "";
       window.removeEventListener("keydown", holdKeys, true);
       delete player.node.dataset.filming;
-      player.request = null;
-      if (player.panes.length) player.seek(position, 0);
+      if (!playing) player.request = null;
+      if (!playing && player.panes.length) player.seek(position, 0);
     }
   }
 
   /** The film, or null if it was cancelled or another run took this one's place. */
   async record() {
     const { player } = this;
-    const { signature, timeline, room, look } = player;
-    const standIns = new Map();
-    for (const { view } of player.panes) {
-      if (view.axesImage) standIns.set(view.plot, await view.axesImage(1.5));
-    }
-    const { width, height } = this.bounds();
-    const scale = Math.min(1, WIDEST_FILM / width);
-    const size = { width: Math.round(scale * width), height: Math.round(scale * height) };
-    const canvas = Object.assign(element("canvas"), size);
-    const context = canvas.getContext("2d", { willReadFrequently: true });
-    const gif = new GifWriter(size.width, size.height);
+    const { signature, timeline } = player;
+    const { capture, gif } = await this.begin();
     for (const ms of this.moments(0, timeline.last, player.stepMs)) {
-      for (const { view, follows, glide } of player.panes) {
-        if (follows && view.axesImage && glide.blend === 1) {
-          standIns.set(view.plot, await view.axesImage(1.5));
-        }
-      }
+      await capture.copyAxes(player.panes.filter((/** @type {any} */ pane) => pane.follows && pane.glide.blend === 1));
       setText(this.button, `${Math.floor((100 * player.memory.position) / timeline.last)}%`);
       await nextTask();
       if (!this.recording || player.signature !== signature || !player.panes.length) return null;
-      const { x, y } = this.bounds();
-      context.fillStyle = look.paper;
-      context.fillRect(0, 0, size.width, size.height);
-      const toCanvas = new DOMMatrix().scale(scale).translate(-x, -y);
-      const snapshot = new Snapshot(context, toCanvas, standIns);
-      for (const part of [player.node, room.aside]) if (part) snapshot.paint(part);
-      gif.add(context.getImageData(0, 0, size.width, size.height).data, ms);
+      capture.paint();
+      gif.add(capture.pixels, ms);
     }
     return gif.finish();
   }
 
-  /** The player with a margin, and without its controls if they come last. */
-  bounds() {
-    const { node, controls } = this.player;
-    const [box, row] = [node, controls.node].map((each) => each.getBoundingClientRect());
-    const bottom = row.bottom > box.bottom - 4 && row.width > box.width - 4 ? row.top : box.bottom;
-    return new DOMRect(Math.round(box.x) - 8, Math.round(box.y) - 8, box.width + 16, bottom - box.y + 12);
+  /**
+   * Films a playing parameter there and back, or until it is paused, as its pictures come.
+   * @param {HTMLElement} row The parameter's row in the sidebar.
+   */
+  async recordParameter(row) {
+    const { player } = this;
+    const { capture, gif } = await this.begin();
+    const [began, period] = [performance.now(), Number(row.dataset.period)];
+    for (let now = began; now === began || (now < began + period && row.dataset.period); ) {
+      const [{ draws }, before] = [player, now];
+      capture.paint();
+      capture.entitle(`${row.dataset.control} = ${row.querySelector("input")?.value}`);
+      const waits = () => this.recording && row.dataset.period && performance.now() < began + period;
+      do await new Promise((resolve) => setTimeout(resolve, SHORTEST_FRAME_MS));
+      while (player.draws === draws && waits());
+      if (!this.recording || !player.panes.length) return null;
+      now = performance.now();
+      gif.add(capture.pixels, now - before);
+      setText(this.button, `${Math.min(Math.floor((100 * (now - began)) / period), 100)}%`);
+    }
+    return gif.finish();
+  }
+
+  async begin() {
+    const capture = new Capture(this.player, (width) => Math.min(1, WIDEST_FILM / width));
+    await capture.copyAxes();
+    return { capture, gif: new GifWriter(capture.canvas.width, capture.canvas.height) };
   }
 }
 

@@ -16,7 +16,6 @@ import { pick } from "./pick.js";
 import { describePlace } from "../marks/picture.js";
 import { PLOT_CONFIG, baseLayout, rampTicks } from "../base/plot.js";
 import { axisOf } from "../base/privates.js";
-import { flatTraces } from "../marks/traces.js";
 
 const cornersOf = ({ low, high }) => String([low, high]);
 
@@ -202,23 +201,6 @@ export class FlatView {
     const place = this.locate(event);
     if (place)
       this.pane.tapped(this.pane.picture.kind === "parallel" ? null : place.at, place.found);
-  }
-
-  /** The current frame as a plain Plotly figure, with the marks as vectors. */
-  figure() {
-    const layout = this.layout();
-    const [[x, right], [bottom, y]] = this.frame.ranges;
-    [layout.xaxis.range, layout.yaxis.range] = structuredClone(this.frame.ranges);
-    const sharper = new Backdrop(element("canvas"));
-    sharper.paint(
-      this.pane,
-      pixelFrame(this.frame.ranges, 3 * this.frame.width, 3 * this.frame.height),
-    );
-    const source = sharper.canvas.toDataURL();
-    const place = { xref: "x", yref: "y", x, y, sizex: right - x, sizey: y - bottom };
-    if (this.pane.picture.kind === "map") layout.annotations.push(...this.pane.picture.labels.map((label) => annotationOf(label, this.pane.look)));
-    layout.images = [{ source, ...place, sizing: "stretch", layer: "below" }];
-    return { data: this.groups.flatMap((group) => flatTraces(group, this.pane.look)), layout };
   }
 }
 

@@ -2,7 +2,7 @@
 import { Crowd } from "./crowd.js";
 import { clamp } from "../base/dom.js";
 
-export const VALUE_FILL = 0.6; // the opacity of an area coloured by its value
+const VALUE_FILL = 0.6; // the opacity of an area coloured by its value
 const DASHES = { solid: [], dash: [3.5, 2.5], dot: [0.3, 2.2], dashdot: [4, 2, 0.3, 2] };
 const SMALLEST_BOX = 3; // pixels
 const CROWDED = 600; // more boxes than this in a layer are painted as one image

@@ -2,6 +2,8 @@
 import { element } from "../base/dom.js";
 import { Look, channels } from "../base/look.js";
 import { PLOT_CONFIG, baseLayout } from "../base/plot.js";
+import { figureChoices } from "../export/figure.js";
+import { Menu } from "./menu.js";
 
 /** Swaps each colour of the light palette for its dark twin, as hex or as rgba. */
 function darkened(json, { styles }) {
@@ -19,7 +21,12 @@ export class Chart {
   constructor(parent, Plotly) {
     this.Plotly = Plotly;
     this.plot = element("div");
-    this.node = element("div", "vip-chart", this.plot);
+    const menu = (this.menu = new Menu(element("button", "", "Export")));
+    const figure = figureChoices((request) => this.send(request));
+    menu.button.dataset.action = "export";
+    menu.button.addEventListener("click", figure.recall);
+    menu.list.append(figure.node);
+    this.node = element("div", "vip-chart", this.plot, element("div", "vip-controls", menu.node));
     parent.append(this.node);
     this.observer = new ResizeObserver(() => this.data && this.draw());
     this.observer.observe(this.node);
@@ -27,6 +34,7 @@ export class Chart {
 
   update(data, send) {
     Object.assign(this, { data, send });
+    this.menu.node.hidden = !data.canPrint;
     this.node.style.height = `${data.height}px`;
     return this.draw();
   }
@@ -51,7 +59,7 @@ export class Chart {
       xaxis: axis,
       yaxis: axis,
       colorway: Array.from({ length: 8 }, (_, i) => look.style(`series-${i}`).colour),
-      margin: { l: 50, r: 10, t: layout.title?.text ? 40 : 10, b: 40 },
+      margin: { l: 50, r: 10, t: layout.title?.text ? 40 : 10, b: 56 },
       hovermode: "closest",
     };
     const config = { ...PLOT_CONFIG, scrollZoom: false };

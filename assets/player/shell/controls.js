@@ -1,6 +1,7 @@
 // The row of buttons beneath the pictures.
 import { element, setText, svgElement } from "../base/dom.js";
-import { download } from "../export/download.js";
+import { saveImage } from "../export/capture.js";
+import { figureChoices, stillsOf } from "../export/figure.js";
 import { Menu } from "./menu.js";
 import { Film } from "../export/film.js";
 
@@ -78,15 +79,6 @@ export class Controls {
       this.button("original", "The merit function, without humps and tunnels", () => player.setOriginal(true), "Original"),
       this.button("current", "With humps and tunnels", () => player.setOriginal(false), "Current"),
     );
-    const save = (format) => {
-      const name = format.toUpperCase();
-      return this.button(
-        format,
-        `Download this frame as ${name}`,
-        () => download(player, format),
-        name,
-      );
-    };
     const home = this.button(
       "home",
       "Reset the zoom and camera",
@@ -109,7 +101,10 @@ export class Controls {
     const film = this.button("film", "Download the run as a GIF, at this speed", null, "Film");
     this.film = new Film(player, film);
     this.menu = new Menu(this.button("export", "Save the picture, the run or its numbers", null, "Export"));
-    this.menu.list.append(save("png"), save("svg"), film);
+    this.figure = figureChoices((request) => player.send({ ...request, ...stillsOf(player) }));
+    this.menu.button.addEventListener("click", () => this.figure.node.hidden || this.figure.recall());
+    const image = this.button("png", "Download this frame as an image", () => saveImage(player), "PNG");
+    this.menu.list.append(this.figure.node, image, film);
     this.saving = this.menu.node;
     const tools = [player.handles.button, follow];
     return element("div", "vip-switches", ...tools, this.fitness, this.modes, this.saving, present);
@@ -137,6 +132,7 @@ export class Controls {
     const { memory, options } = this.player;
     this.buttons.follow.hidden = !panes.some((pane) => pane.canFollow);
     setText(this.buttons.present, memory.presenting ? "Leave" : (options.presentLabel ?? "Present"));
+    this.figure.node.hidden = !options.canPrint || panes.some((pane) => pane.mode === "space");
     this.saving.hidden = memory.presenting;
     this.modes.hidden = !panes.some((pane) => pane.hasSurface);
     this.fitness.hidden = !panes.some((pane) => pane.terrain && pane.modifications.length);

@@ -23,7 +23,7 @@ export class Menu {
     const { signal } = this.closing;
     const clicked = (/** @type {MouseEvent} */ event) => {
       // A film shows its progress on its own button, which also cancels it.
-      const stays = event.target instanceof Element && event.target.closest('[data-action="film"]');
+      const stays = event.target instanceof Element && event.target.closest('[data-action="film"], label');
       if (!stays && !event.composedPath().includes(this.button)) this.show(false);
     };
     addEventListener("click", clicked, { signal });

@@ -16,7 +16,6 @@ import { pick } from "../flat/pick.js";
 import { describePlace } from "../marks/picture.js";
 import { PLOT_CONFIG, baseLayout, rampTicks } from "../base/plot.js";
 import { GROUND_BASE, GROUND_TOP, Surface } from "./surface.js";
-import { flatTraces } from "../marks/traces.js";
 
 const HOME = { azimuth: -2.03, elevation: 0.8, zoom: 1 };
 const SPACE_HOME = { azimuth: -0.6, elevation: 0.6, zoom: 1 };
@@ -313,30 +312,6 @@ export class SolidView {
     } catch {
       return element("canvas"); // without WebGL there are no axes
     }
-  }
-
-  /** The current frame as a flat Plotly figure: the axes and solids as images, the marks as vectors. */
-  async figure() {
-    const { look } = this.pane;
-    const [width, height] = this.size;
-    const place = { xref: "x", yref: "y", x: 0, y: 0, sizex: width, sizey: height };
-    const sheet = Object.assign(element("canvas"), { width: 2 * width, height: 2 * height });
-    for (const layer of [await this.axesImage(2), this.cut.canvas, this.solids]) {
-      sheet.getContext("2d").drawImage(layer, 0, 0, sheet.width, sheet.height);
-    }
-    const images = [{ source: sheet.toDataURL(), ...place, sizing: "stretch", layer: "below" }];
-    const layout = {
-      ...baseLayout(look, this.node),
-      xaxis: { visible: false, range: [0, width], constrain: "domain" },
-      yaxis: { visible: false, range: [height, 0], constrain: "domain", scaleanchor: "x" },
-      images,
-    };
-    // Solids are in the image, so an empty trace stands for each in the legend.
-    const named = new Set(this.projected.map(({ label }) => label));
-    const keys = this.groups
-      .filter(({ label }) => !named.has(label))
-      .map((group) => ({ ...group, items: [{ opacity: 1, points: [[], []] }] }));
-    return { data: [...keys, ...this.projected].flatMap((each) => flatTraces(each, look)), layout };
   }
 }
 
