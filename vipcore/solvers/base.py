@@ -149,6 +149,7 @@ class Solver(Options, ABC):
     summary: ClassVar[str]
     uses_start: ClassVar[bool] = False  # a local method: a click sets its start
     uses_merit: ClassVar[bool] = True  # otherwise the merit function is only drawn behind it
+    is_published: ClassVar[bool] = False  # its defaults are those of a publication
     handles_moving_sets: ClassVar[bool] = False
     compare_with: ClassVar[
         tuple[tuple[str, object], ...]
@@ -178,6 +179,11 @@ class Solver(Options, ABC):
     def seeks_many(self) -> bool:
         """Whether it looks for every solution, so that one which it lacks counts as missed."""
         return not self.uses_start
+
+    @property
+    def is_random(self) -> bool:
+        """Whether its course depends on the seed as a rule, and not just in a rare fallback."""
+        return False
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()

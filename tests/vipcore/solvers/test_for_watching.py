@@ -62,3 +62,11 @@ def test_they_are_valid_wherever_the_published_options_are(example, name):
         if not published.objection(problem, merit):
             chosen = choose(problem, {"solver": solver, **options}).solver
             assert None not in chosen.in_force(problem).values()
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_a_solver_knows_whether_the_seed_changes_its_course(name):
+    problem = load("lcp" if name == "lemke" else "himmelblau")
+    runs = [solve(problem, name, seed=seed, max_evaluations=300) for seed in (1, 2)]
+    first, second = ([(step.evaluations, *step.x) for step in run.steps] for run in runs)
+    assert (first != second) == runs[0].solver.is_random

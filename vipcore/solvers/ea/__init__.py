@@ -46,6 +46,7 @@ class EA(Solver, EvolutionOptions):
     """
 
     name = "ea"
+    is_published = True
     label = "Evolutionary algorithm"
     summary = "A population minimises the gap function inside S, and tunnels out of false minima."
 
@@ -61,6 +62,10 @@ class EA(Solver, EvolutionOptions):
         words="Tolerance for θ",
         group="Stopping",
     )
+
+    @property
+    def is_random(self) -> bool:
+        return True
 
     @property
     def seeks_many(self) -> bool:

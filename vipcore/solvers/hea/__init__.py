@@ -21,6 +21,7 @@ class HEA(TunnelingSolver, HybridOptions):
     """An evolutionary search for many solutions. The arguments are those of `HybridOptions`."""
 
     name = "hea"
+    is_published = True
     label = "Hybrid evolutionary algorithm"
     summary = "A population looks for many solutions, and fills in each basin that it has searched."
 

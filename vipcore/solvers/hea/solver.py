@@ -29,6 +29,10 @@ class TunnelingSolver(Solver, TunnelOptions):
 
     handles_moving_sets = True
 
+    @property
+    def is_random(self) -> bool:
+        return True
+
     def raising_lines(self) -> tuple[dict[str, str], dict[str, str]]:
         """The loop's lines for the humps and tunnels, and the symbols that go with them."""
         if self.tunnels != "exact":

@@ -35,6 +35,7 @@ class LBB(Solver):
     """
 
     name = "lbb"
+    is_published = True
     label = "Lipschitzian branch and bound"
     summary = "Halves rectangles again and again, and discards those where θ cannot reach zero."
 

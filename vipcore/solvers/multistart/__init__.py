@@ -90,6 +90,10 @@ class Multistart(Solver):
         group="Stopping",
     )
 
+    @property
+    def is_random(self) -> bool:
+        return True
+
     def steps(self, run: Run) -> Steps:
         search = Search(self, run)
         yield from search.steps()

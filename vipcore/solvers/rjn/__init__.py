@@ -67,9 +67,14 @@ class RestrictedJosephyNewton(Solver, EvolutionOptions, NewtonOptions):
     """
 
     name = "rjn"
+    is_published = True
     label = "Restricted-step Josephy-Newton"
     summary = "Solves the linearised problem within a box around x, which grows and shrinks."
     uses_start = True
+
+    @property
+    def is_random(self) -> bool:
+        return self.subsolver == "ea"
 
     def loop(self) -> Loop:
         if not self.linearise_set:

@@ -1,0 +1,58 @@
+"""Counts the words and the controls in view on the first screen, at 1366×768.
+
+python -m benchmarks.screen [ADDRESS]    # by default, a server of this checkout
+"""
+
+import sys
+from contextlib import nullcontext
+
+from tests.browser.harness import chromium, settle, streamlit_server, watched_page
+
+# A word is a run of two letters or more outside a formula. A control is whatever takes a click or
+# a key, disabled or not, but for the picture's handles and a typeset symbol's definition.
+COUNT = """() => {
+  const isSeen = (node, box) => {
+    const [x, y] = [box.x + box.width / 2, box.y + box.height / 2];
+    if (!box.width || x < 0 || y < 0 || x > innerWidth || y > innerHeight) return false;
+    for (let part = node; part; part = part.parentElement) {
+      const { top, bottom } = part.getBoundingClientRect();
+      if (getComputedStyle(part).overflowY !== "visible" && bottom > top && (y < top || y > bottom)) return false;
+    }
+    return node.checkVisibility({ visibilityProperty: true, opacityProperty: true });
+  };
+  const words = [];
+  const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+  while (texts.nextNode()) {
+    const { currentNode: text } = texts;
+    const node = text.parentElement;
+    const isIcon = getComputedStyle(node).fontFamily.includes("Material");
+    if (isIcon || node.closest(".katex-mathml, .vip-math, .mop, textarea, option")) continue;
+    for (const word of text.data.matchAll(/\\p{L}[\\p{L}'’-]+/gu)) {
+      const range = new Range();
+      range.setStart(text, word.index);
+      range.setEnd(text, word.index + word[0].length);
+      if (isSeen(node, range.getBoundingClientRect())) words.push(word[0]);
+    }
+  }
+  const kinds = "button, input, select, textarea, summary, a[href], [data-testid=stTooltipHoverTarget]";
+  const controls = [...document.querySelectorAll(kinds)]
+    .filter((node) => !node.matches("[data-handle]") && !node.querySelector(kinds))
+    .filter((node) => isSeen(node.type === "radio" ? node.parentElement : node, node.getBoundingClientRect()));
+  for (const node of controls.filter((each) => each.matches("input[role=combobox], select"))) {
+    words.push(...((node.selectedOptions?.[0].text ?? node.value).match(/\\p{L}[\\p{L}'’-]+/gu) ?? []));
+  }
+  return { words, controls: controls.map((node) => node.ariaLabel || node.innerText || node.tagName) };
+}"""
+
+
+def main() -> None:
+    server = nullcontext(sys.argv[1]) if sys.argv[1:] else streamlit_server()
+    with server as address, chromium() as browser, watched_page(browser) as page:
+        page.goto(address)
+        settle(page)
+        for noun, found in page.evaluate(COUNT).items():
+            print(f"{len(found)} {noun}: {' | '.join(found)}")
+
+
+if __name__ == "__main__":
+    main()
