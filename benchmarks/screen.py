@@ -16,10 +16,12 @@ COUNT = """() => {
     if (!box.width || x < 0 || y < 0 || x > innerWidth || y > innerHeight) return false;
     for (let part = node; part; part = part.parentElement) {
       const { top, bottom } = part.getBoundingClientRect();
-      if (getComputedStyle(part).overflowY !== "visible" && bottom > top && (y < top || y > bottom)) return false;
+      const clips = getComputedStyle(part).overflowY !== "visible" && bottom > top;
+      if (clips && (y < top || y > bottom)) return false;
     }
     return node.checkVisibility({ visibilityProperty: true, opacityProperty: true });
   };
+  const WORD = /\\p{L}[\\p{L}'’-]+/gu;
   const words = [];
   const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
   while (texts.nextNode()) {
@@ -27,21 +29,21 @@ COUNT = """() => {
     const node = text.parentElement;
     const isIcon = getComputedStyle(node).fontFamily.includes("Material");
     if (isIcon || node.closest(".katex-mathml, .vip-math, .mop, textarea, option")) continue;
-    for (const word of text.data.matchAll(/\\p{L}[\\p{L}'’-]+/gu)) {
+    for (const word of text.data.matchAll(WORD)) {
       const range = new Range();
       range.setStart(text, word.index);
       range.setEnd(text, word.index + word[0].length);
       if (isSeen(node, range.getBoundingClientRect())) words.push(word[0]);
     }
   }
-  const kinds = "button, input, select, textarea, summary, a[href], [data-testid=stTooltipHoverTarget]";
+  const kinds = "button, input, select, textarea, summary, a[href], .stTooltipHoverTarget";
   const controls = [...document.querySelectorAll(kinds)]
     .filter((node) => !node.matches("[data-handle]") && !node.querySelector(kinds))
-    .filter((node) => isSeen(node.type === "radio" ? node.parentElement : node, node.getBoundingClientRect()));
+    .filter((node) => isSeen(node, node.getBoundingClientRect()));
   for (const node of controls.filter((each) => each.matches("input[role=combobox], select"))) {
-    words.push(...((node.selectedOptions?.[0].text ?? node.value).match(/\\p{L}[\\p{L}'’-]+/gu) ?? []));
+    words.push(...((node.selectedOptions?.[0].text ?? node.value).match(WORD) ?? []));
   }
-  return { words, controls: controls.map((node) => node.ariaLabel || node.innerText || node.tagName) };
+  return { words, controls: controls.map((it) => it.ariaLabel || it.innerText || it.tagName) };
 }"""
 
 
