@@ -108,7 +108,7 @@ class Shapes:
         sizes: In pixels, a line's width or a point's size, if not the style's.
         shades: From 0 to 1, places on the drawing's `ramp`. NaN keeps the style's colour. A sheet
             has one for each of its k·v points.
-        opacity: From 0 to 1.
+        opacity: From 0 to 1. A sheet has one for all its cells.
         texts: What texts say.
         side: Where a text stands from its place: (0, 0) on it, (0, 1) above, (-1, 0) to the left.
         box: What is behind a text: nothing, the page's colour, or that with a ring around it.
@@ -179,7 +179,7 @@ class Axis:
     logarithmic: bool = False  # a place is the decimal logarithm of what it stands for
 
     @classmethod
-    def between(cls, low: float, high: float, title: str = "", most: int = 6) -> "Axis":
+    def between(cls, low: float, high: float, title: str = "", most: float = 6) -> "Axis":
         """With ticks at round numbers."""
         least = (high - low) / most
         steps = 10.0 ** np.floor(np.log10(least)) * np.array([1, 2, 5, 10])
@@ -273,4 +273,5 @@ def _cells(sheet: Shapes) -> Shapes:
     order = np.argsort(cells[..., 2].mean(axis=1), kind="stable")
     shades = None if sheet.shades is None else corners(sheet.shades.reshape(grid.shape[:2]))
     shades = None if shades is None else shades.mean(axis=1)[order]
-    return Shapes("areas", sheet.style, cells[order], sheet.label, shades=shades)
+    opacity = None if sheet.opacity is None else np.full(len(cells), sheet.opacity.item())
+    return Shapes("areas", sheet.style, cells[order], sheet.label, shades=shades, opacity=opacity)

@@ -139,6 +139,25 @@ STYLES: dict[str, Style] = {
     "stream": Style("#35507a", "#b5c9e6", "circle", 5, 1.1),
     "crease": Style(*_PINK, "circle", 3, 1.6, "dot"),
     "definite": Style(*_GREEN, "square", 8, 1.2, "dash", fill=0.22),
+    # Models. A text takes only the colour.
+    "words": Style(*_INK),
+    "ticks": Style(*_GREY, width=1),
+    "reading": Style(*_BLUE),
+    "road": Style(*_SLATE, width=4),
+    "closed": Style(*_GREY, width=2, dash="dash"),
+    "aim": Style(*_TURQUOISE, width=2.5, dash="dash"),
+    "obstacle": Style(*_GREY, width=1, fill=0.3),
+    "mesh": Style(*_SLATE, width=0.6),
+    "holding": Style(*_BLUE, width=2),
+    "contact": Style(*_RED, "circle", 11),
+    "pressed": Style(*_INK, "circle", 9),
+    "feasible": Style(*_SLATE, width=1, fill=0.12),
+    "trail": Style(*_GREY, width=1.5),
+    "envelope": Style(*_GREEN, width=6),
+    **{
+        f"columns-{index}": Style(*colour, width=1.5, fill=0.4)
+        for index, colour in enumerate((_SLATE, _ORANGE, _GREEN, _PINK))
+    },
     **{f"series-{index}": style for index, style in enumerate(_SERIES)},
 }
 

@@ -54,11 +54,21 @@ def null_space(rows: Array) -> Array:
     return directions[(values > 1e3 * _ROUNDING).sum() :].T
 
 
+def is_regular(problem: Inequality, x: Array, ignored: Array) -> bool:
+    """Whether F is strongly monotone at x within its face, but for the directions it ignores."""
+    rows, ends = problem.set.linear_rows
+    active = np.vstack([rows[ends - rows @ x < 1e-9 * problem.widths.max()], problem.set.E])
+    flat = curvatures(problem.jacobian(x[None]), null_space(active)) < 1e-7
+    return flat.sum() == (null_space(active @ ignored).shape[1] if ignored.size else 0)
+
+
 def others_like(problem: Inequality, x: Array, ignored: Array, rng: np.random.Generator) -> Array:
     """Solutions that differ from the solution x only in directions that F ignores.
 
     They are the points of S that keep tight each constraint whose multiplier at x is positive.
     """
+    if not ignored.size:
+        return np.empty((0, len(x)))
     (rows, ends), width = problem.set.linear_rows, problem.widths.max()
     F = problem.evaluate(x[None])[0]
     push = width * F / (np.abs(F).max() or 1.0)

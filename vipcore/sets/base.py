@@ -162,10 +162,17 @@ class FeasibleSet(ABC):
         return self.project(np.zeros((1, self.n)))[0]
 
     @cached_property
+    def _highest(self) -> Array:
+        """Row i maximises xᵢ. These points answer most other questions without a program."""
+        return self.maximise(np.eye(self.n))
+
+    @cached_property
     def extent(self) -> tuple[Array, Array]:
         """The smallest box around S, infinite where S is unbounded."""
-        low, high = (self.maximise(sign * np.eye(self.n)).diagonal() for sign in (-1, 1))
-        return np.fmax(low, self.lower), np.fmin(high, self.upper)
+        low, unknown = self.lower.copy(), ~(self._highest == self.lower).any(axis=0)
+        if unknown.any():
+            low[unknown] = self.maximise(-np.eye(self.n)[unknown])[:, unknown].diagonal()
+        return np.fmax(low, self.lower), np.fmin(self._highest.diagonal(), self.upper)
 
     @cached_property
     def is_bounded(self) -> bool:
@@ -183,9 +190,12 @@ class FeasibleSet(ABC):
         if self.is_curved_point:
             return self.anchor, np.empty((self.n, 0))
         rows, ends = self.linear_rows
-        deepest = self.maximise(-rows)
-        room = ends - row_dot(rows, deepest)
-        tight = room <= 1e-11 * (np.abs(ends) + row_norm(deepest))
+        known = self._highest
+        tight = ~(ends - known @ rows.T > 1e-6 * (np.abs(ends) + row_norm(known)[:, None])).any(0)
+        if tight.any():
+            deepest = self.maximise(-rows[tight])
+            room = ends[tight] - row_dot(rows[tight], deepest)
+            tight[tight] = room <= 1e-11 * (np.abs(ends[tight]) + row_norm(deepest))
         equalities = np.vstack([self.E, rows[tight]])
         if not len(equalities):
             return np.zeros(self.n), np.eye(self.n)

@@ -14,7 +14,7 @@ from vipview.lessons.entries import checked, one_of, within
 from vipview.stage import MODE_LABELS
 
 CATALOGUE = ASSETS / "gallery.toml"
-_GROUP = {"title": str, "cards": list}
+_GROUP = {"title": str, "cards": list, "thesis": bool}
 _CARD = {"example": str, "teaches": str, "run": dict, "view": str}
 
 
@@ -25,6 +25,7 @@ class Card:
     teaches: str
     run: Mapping[str, Any]  # the keywords of `solve`
     view: str = "auto"
+    is_thesis: bool = False  # one of the thesis's test problems, which stand with its tables
 
     @property
     def title(self) -> str:
@@ -42,8 +43,11 @@ def read_groups(catalogue: Path = CATALOGUE) -> tuple[dict[str, list[Card]], lis
     with within(catalogue.name):
         listed = checked(read_toml(catalogue.read_bytes()), {"groups": list}).get("groups", [])
         tables = {
-            group["title"]: [checked(card, _CARD, ["example"]) for card in group["cards"]]
-            for group in (checked(group, _GROUP, _GROUP) for group in listed)
+            group["title"]: [
+                checked(card, _CARD, ["example"]) | {"thesis": group.get("thesis", False)}
+                for card in group["cards"]
+            ]
+            for group in (checked(group, _GROUP, ["title", "cards"]) for group in listed)
         }
     named = {card["example"] for cards in tables.values() for card in cards}
     tables["More examples"] = [{"example": name} for name in example_names() if name not in named]
@@ -64,4 +68,6 @@ def _card(table: dict[str, Any]) -> Card:
     spec = example_spec(table["example"])
     view = one_of(table.get("view", "auto"), MODE_LABELS, "view")
     teaches = table.get("teaches", spec.description)
-    return Card(table["example"], spec, teaches, table.get("run", {}), view)
+    return Card(
+        table["example"], spec, teaches, table.get("run", {}), view, table.get("thesis", False)
+    )

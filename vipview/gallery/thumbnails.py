@@ -1,4 +1,4 @@
-"""A small PNG of a problem: its natural residual on S, and its solutions.
+"""A small PNG of a problem: its model, or else its natural residual on S and its solutions.
 
 The file also holds what a card says of the problem, so that the gallery need not build any, and a
 fingerprint of the mathematics, so that a stale file is never shown.
@@ -22,13 +22,15 @@ from vipcore.resources import ASSETS
 from vipcore.solvers import DEFAULT_SOLVER
 from vipcore.spec import Spec
 from vipcore.wording import count
+from vipview.gallery.sketches import sketch, star
 from vipview.scene import Scene
 from vipview.scenes.landscapes import blank_scene, zeros_of
-from vipview.stage import Plane, View, plane_of
+from vipview.stage import Plane, View, modes, plane_of
 from vipview.stage.outline import contains, outline_of
 from vipview.stage.panel import digest
 from vipview.stage.terrain import terrain_of
 from vipview.theme import LANDSCAPE, STYLES
+from vipview.views import VIEWS, drawing_of
 
 FOLDER = ASSETS / "thumbnails"
 SIZE = 192
@@ -65,11 +67,18 @@ def draw(spec: Spec) -> Thumbnail:
     known = solve(problem, DEFAULT_SOLVER).solutions
     merit = make_merit("linearized-d-gap" if problem.set.kind == "moving" else "natural", problem)
     scene = blank_scene(problem, known, merit)
-    plane = _plane(scene)
-    image = (_curve if plane.dimension == 1 else _contours)(scene, plane)
-    zeros = zeros_of(merit, known)
-    for x in zeros[plane.remoteness(zeros) < 1e-6]:
-        _star(image, plane, x, radius=26 if len(zeros) < 12 else 14)
+    if (mode := modes(problem)[0]) in VIEWS:
+        image = sketch(
+            drawing_of(replace(scene, solutions=known), mode).at(len(known), True), _DRAWN
+        )
+    else:
+        plane = _plane(scene)
+        image = (_curve if plane.dimension == 1 else _contours)(scene, plane)
+        zeros = zeros_of(merit, known)
+        for x in zeros[plane.remoteness(zeros) < 1e-6]:
+            share = (plane.to_plane(x) - plane.low) / (plane.high - plane.low)
+            centre = _DRAWN * np.array([share[0], 1 - share[1] if plane.dimension == 2 else 0.88])
+            star(image, centre, radius=26 if len(zeros) < 12 else 14)
     facts, notes, file = _facts(problem), PngInfo(), BytesIO()
     notes.add_text("facts", facts)
     notes.add_text("fingerprint", fingerprint(spec))
@@ -134,11 +143,3 @@ def _curve(scene: Scene, plane: Plane) -> Image.Image:
     points = np.column_stack([across, _DRAWN * (0.88 - 0.8 * heights)])
     pen.line(points.ravel().tolist(), STYLES["curve"].light, 7, "curve")
     return image
-
-
-def _star(image: Image.Image, plane: Plane, x: Array, radius: float) -> None:
-    share = (plane.to_plane(x) - plane.low) / (plane.high - plane.low)
-    centre = _DRAWN * np.array([share[0], 1 - share[1] if plane.dimension == 2 else 0.88])
-    angles, radii = np.arange(10) * np.pi / 5, radius * np.tile([1, 0.45], 5)
-    corners = centre + (radii * np.array([np.sin(angles), -np.cos(angles)])).T
-    ImageDraw.Draw(image).polygon(corners.ravel().tolist(), STYLES["solution"].light, _INK, 2)

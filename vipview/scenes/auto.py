@@ -9,6 +9,7 @@ import numpy as np
 from vipcore.arrays import Array
 from vipcore.result import Result
 from vipcore.solvers.auto import Auto
+from vipcore.solvers.auto.convex import Descent
 from vipcore.solvers.auto.games import BestResponses, Matching
 from vipcore.solvers.auto.pivoting import Pivoting
 from vipcore.solvers.auto.proving import own_lines
@@ -87,6 +88,21 @@ class _Stages:
             )
             self.add_frame(matching, "Matching the vertices", text)
 
+    def add_descent(self) -> None:
+        if not (steps := self.of_kind(Descent)):
+            return
+        self.marks += common.path_layers(np.array([step.x for step in steps]))
+        text = (
+            "$F$ is monotone wherever it was tested, so its solutions form one convex set, and "
+            "one descent will find it."
+        )
+        for k, step in enumerate(steps):
+            if k:
+                moved = number(float(np.abs(step.x - steps[k - 1].x).max()))
+                text = f"A damped Newton step changes no variable by more than {moved}."
+            title = "A step" if k else "The start"
+            self.frames.append(Frame(title, text, step.evaluations, lines=step.lines, x=step.x))
+
     def add_proof(self) -> None:
         """The scene of `interval`, moved on by the frames that came before."""
         result, shift = self.result, len(self.frames)
@@ -161,6 +177,7 @@ def scene(result: Result) -> Scene:
     stages = _Stages(result)
     stages.add_roots()
     stages.add_game()
+    stages.add_descent()
     stages.add_proof()
     pivoting = stages.of_kind(Pivoting)
     if pivoting and result.problem.is_affine:

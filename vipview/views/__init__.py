@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from vipcore.arrays import Array
+from vipcore.picture import Game, Network
 from vipcore.problem import Problem
 from vipview.drawing import Drawing
 from vipview.scene import Scene
+from vipview.views import bars, cones, games, network, profile
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,17 @@ class DrawnView:
     leads: Callable[[Problem], bool] = lambda problem: False
 
 
-VIEWS: dict[str, DrawnView] = {}
+def _declares(kind: type) -> Callable[[Problem], bool]:
+    return lambda problem: isinstance(problem.picture, kind)
+
+
+VIEWS = {
+    "network": DrawnView("Network", _declares(Network), network.draw, _declares(Network)),
+    "responses": DrawnView("Game", _declares(Game), games.draw, _declares(Game)),
+    "profile": DrawnView("Profile", profile.suits, profile.draw, profile.leads),
+    "bars": DrawnView("Bars", lambda problem: problem.n > 1, bars.draw),
+    "cones": DrawnView("Cones", cones.suits, cones.draw),
+}
 
 
 def points_of(scene: Scene) -> Array:

@@ -80,7 +80,7 @@ export function itemsOf(shapes, moment, toPixel) {
     .map((index) => {
       const around = [index, index + 1, index + corners + 1, index + corners];
       const shade = shades ? around.reduce((sum, i) => sum + shades[i] / 4, 0) : NaN;
-      return { index, points: around.map((i) => grid[i]), size: undefined, shade: known(shade), opacity: 1 };
+      return { index, points: around.map((i) => grid[i]), size: undefined, shade: known(shade), opacity: opacity?.[0] ?? 1 };
     });
   return cells.sort((a, b) => a.points[0][2] - b.points[0][2]);
 }

@@ -10,6 +10,7 @@ from vipcore.exact.linear import Constraints, Form, piecewise_forms
 from vipcore.options import Slider, option
 from vipcore.problem import Problem
 from vipcore.solvers import symbols
+from vipcore.solvers.auto.convex import descend, ignored_directions
 from vipcore.solvers.auto.games import Game, enumerate_equilibria
 from vipcore.solvers.auto.monotone import solve_if_strongly_monotone
 from vipcore.solvers.auto.pivoting import pivot
@@ -101,6 +102,13 @@ class Auto(Solver):
             and (outcome := (yield from self._affine(run, forms[0], constraints)))
         ):
             return outcome
+        ignored = ignored_directions(problem)
+        if (
+            ignored is not None
+            and not constraints.is_empty(run.check)
+            and (outcome := (yield from descend(run, ignored)))
+        ):
+            return outcome
         kinks = len(forms[1]) if forms and by_faces else None
         budget, obstacle = proof_budget(problem, kinks, self.effort), ""
         if self.prover.objection(problem, run.merit):
@@ -165,6 +173,7 @@ class Auto(Solver):
             {
                 "roots": "Only for one polynomial: count its roots exactly.",
                 "game": "Only for a two-player game: solve it exactly.",
+                "descend": "Only for a large or singular monotone $F$: descend once.",
                 "drop": "Else cover $S$ with boxes, or with its faces if $F$ is linear. Remove "
                 "those that tests rule out, and split the rest.",
                 "prove": "Prove that a small box holds exactly one solution.",

@@ -9,14 +9,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vipcore.numerics.monotone import curvatures, null_space, others_like, proximal_newton
+from vipcore.arrays import Array
+from vipcore.numerics.monotone import (
+    curvatures,
+    is_regular,
+    null_space,
+    others_like,
+    proximal_newton,
+)
+from vipcore.problem import Problem
 from vipcore.sets.sampling import sample
 from vipcore.solvers.auto.proving import SMALL
 from vipcore.solvers.base import Outcome, Run, Step, Stop
-from vipcore.verification.verify import is_solution
+from vipcore.verification.verify import is_solution, solutions_near, verify
 
 _TESTED = 8  # points at which F must be monotone
 _MOST_FOR_FACES = 14  # variables, up to which an affine F is left to the exact proof
+_MOST_FOR_SEARCH = 50  # with more, any monotone F is spared the search
 
 
 @dataclass(kw_only=True, eq=False)
@@ -24,41 +33,48 @@ class Descent(Step):
     """A step of Newton's method with a proximal term."""
 
 
-def descend(run: Run) -> Generator[Step, None, Outcome | None]:
-    """The outcome, or None and no steps if the problem is not of this kind."""
-    problem, region = run.uncounted, run.uncounted.set
-    is_small = problem.n <= SMALL
-    if region.kind != "polyhedron" or problem.function.has_kinks or not region.is_bounded:
+def ignored_directions(problem: Problem) -> Array | None:
+    """A basis of the directions within S that F ignores. None if `descend` does not apply."""
+    region, is_large = problem.set, problem.n > _MOST_FOR_SEARCH
+    if region.curved or problem.function.has_kinks:
         return None
-    is_for_faces = problem.is_affine and problem.n <= _MOST_FOR_FACES
-    if is_for_faces or not (directions := region.hull[1]).size:
+    if not is_large and (region.kind == "box" or not region.is_bounded):
         return None
-    rng = np.random.default_rng(0)  # the run's own must be left as it is for the later stages
-    points = sample(region, problem.window, 1 if problem.is_affine else _TESTED, rng)
-    slopes = problem.jacobian(points)
-    if not np.isfinite(slopes).all() or (values := curvatures(slopes, directions)).min() < 0:
+    if problem.is_affine and problem.n <= _MOST_FOR_FACES:
         return None
+    tested = 1 if problem.is_affine else _TESTED
+    slopes = problem.jacobian(sample(region, problem.window, tested, np.random.default_rng(0)))
+    if not (directions := region.hull[1]).size or not np.isfinite(slopes).all():
+        return None
+    if (values := curvatures(slopes, directions)).min() != 0:
+        return directions[:, :0] if is_large and values.min() > 0 else None
     sizes = np.abs(slopes).max(axis=(1, 2), keepdims=True, initial=1e-300)
     ignored = directions @ null_space((slopes / sizes).reshape(-1, problem.n) @ directions)
-    # Elsewhere F must be strictly monotone, or there could be solutions in other directions.
-    if not 0 < ignored.shape[1] == (values == 0).sum(axis=1).min():
-        return None
+    # In all other directions F must be strictly monotone, or they could hold solutions too.
+    is_flat_there_only = ignored.shape[1] == (values == 0).sum(axis=1).min()
+    return ignored if is_flat_there_only and (is_large or ignored.size) else None
+
+
+def descend(run: Run, ignored: Array) -> Generator[Step, None, Outcome | None]:
+    """The outcome, or None and no steps if the later stages should take over."""
+    problem = run.uncounted
     steps = [Descent(x=problem.start, value=np.nan, lines=("descend",))]
     for x in proximal_newton(run.problem, problem.start):
         steps.append(Descent(x=x, value=np.nan, lines=("descend",)))
-    if run.submit(steps[-1].x[None]) != [0]:
+    # More digits, which take seconds here, are needed only where F is flat by accident.
+    solution = solutions_near(problem, steps[-1].x[None], np.inf)[0]
+    if solution is None or not is_regular(problem, solution.x, ignored):
+        solution = verify(problem, steps[-1].x[None])[0]
+    if solution is None:
         return None
-    solution = run.solutions[0]
-    others = others_like(problem, solution.x, ignored, rng)
+    others = others_like(problem, solution.x, ignored, run.rng)
     others = others[is_solution(problem, others)] if len(others) else others
     if len(others):
-        run.solutions[0] = replace(
-            solution, singular=True, continuum=np.vstack([solution.x, others])
-        )
-    elif is_small:  # an isolated solution, which boxes may still prove
-        del run.solutions[:], run.found_at[:]
+        solution = replace(solution, singular=True, continuum=np.vstack([solution.x, others]))
+    elif problem.n <= SMALL:  # an isolated solution, which boxes may still prove
         return None
     yield from steps
+    run.record(solution)
     sentence = (
         "F is monotone at every point tested. If it is so on all of S, there is no other solution."
     )
