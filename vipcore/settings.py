@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from inspect import isabstract
 from typing import Any
 
+import numpy as np
+
 from vipcore import limits
 from vipcore.errors import InputError, suggestion
 from vipcore.formula.lex.spelling import canonical_name
@@ -61,6 +63,11 @@ def choose(problem: Problem, given: Mapping[str, Any]) -> Settings:
         raise InputError(f"{kind.name} has no option '{key[:60]}'.{hint}")
     settings = Settings(solver, merit.name, merit, SEED.read(values.get("seed", 0), "seed"))
     bound = settings.merit_on(problem)
+    if merit.name not in MERITS:
+        with np.errstate(all="ignore"):
+            shape = np.shape(bound(bound.lift(np.tile(problem.start, (problem.n + 1, 1)))))
+        if shape != (problem.n + 1,):
+            raise InputError("Its `value` must give one number for each row of x.", "merit")
     if objection := settings.solver.objection(problem, bound) or bound.objection():
         raise InputError(objection)
     return settings

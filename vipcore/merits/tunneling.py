@@ -113,6 +113,10 @@ class Tunneling:
             logarithm = np.log(np.maximum(merits, 0.0) + humps) + tunnels
         return np.where(np.isnan(logarithm), np.inf, logarithm)
 
+    def buries(self, zeros: Array) -> Array:
+        """Whether each zero of θ is none of the fitness."""
+        return self.log_fitness(zeros, np.zeros(len(zeros))) > -np.inf
+
     def steer(
         self, points: Array, newton: Array, merits: Array, gradient: Array
     ) -> tuple[Array, Array]:

@@ -16,6 +16,7 @@ from vipcore.verification.verify import Solution, verify
 from vipcore.wording import number, point
 
 _SAMPLES, _DESCENTS, _STEPS, _POLISHED = 128, 16, 40, 4
+_FULL_SEARCH = 16  # variables; with more, the descents are fewer and shorter
 _STRETCHES = np.array([[1.0], [2.0]])  # twice Polyak's step reaches the zero of a square
 # Values of θ and of the natural residual are measured against their medians at the samples.
 _ROUNDING, _ZERO, _NO_SOLUTION = 1e-9, 1e-12, 1e-4
@@ -67,14 +68,15 @@ def _away_from_solutions(
         points = points.clip(low - problem.widths, high + problem.widths)
         return region.project(points) if merit.only_on_set else points
 
-    usual, rows = _median(residuals(x)), np.linspace(0, len(x) - 1, _DESCENTS).astype(int)
+    work = _DESCENTS * min(1.0, (_FULL_SEARCH / problem.n) ** 2)
+    usual, rows = _median(residuals(x)), np.linspace(0, len(x) - 1, max(1, int(work))).astype(int)
     paths, _ = local_searches(
         lambda points: np.abs(merit(points)),
         lambda points: towards_zero(*merit.value_and_gradient(points))[:, None] * _STRETCHES,
         confine,
         x[rows],
         np.abs(values[rows]),
-        _STEPS,
+        int(_STEPS * min(1.0, work)),
         1e-3 * _ZERO * typical,
     )
     ends = np.array([path[-1] for path in paths])

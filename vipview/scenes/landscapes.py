@@ -107,10 +107,7 @@ def zero_layers(
         label: The legend's entry for an isolated zero.
         tunneling: Humps, under which a zero is marked as buried.
     """
-
-    def is_buried(points: Array) -> Array:
-        return np.isfinite((tunneling or Tunneling()).log_fitness(points, np.zeros(len(points))))
-
+    is_buried = (tunneling or Tunneling()).buries
     points = zeros_of(merit, [solution for solution in known if solution.continuum is None])
     lines = [
         continuum_segments(zeros_of(merit, [solution]), problem.widths)

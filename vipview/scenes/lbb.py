@@ -1,6 +1,7 @@
 """The scene of the Lipschitzian branch and bound method."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import cast
 
@@ -43,6 +44,11 @@ def scene(result: Result) -> Scene:
         solver.describe_constant(last.constant),
         "Point at a discarded one to read why." * (last.cover.dimension <= 2),
     ]
+    loop = solver.loop()
+    if result.settings.merit != "natural":  # only the natural residual is rescaled
+        loop = replace(
+            loop, lines={key: text for key, text in loop.lines.items() if key != "rescale"}
+        )
     return common.run_scene(
         result,
         [*_subdivision(stretches, narrator), *_marks(stretches, solver)],
@@ -52,6 +58,7 @@ def scene(result: Result) -> Scene:
         "solution-outline" if solver.find == "all" and last.cover.dimension == 2 else "solution",
         tree=Tree(_OPEN, last.rectangles["parent"][: 2 * last.splits + 1]),
         caption=" ".join(filter(None, captions)),
+        loop=loop,
     )
 
 

@@ -12,7 +12,7 @@ from vipcore.sets.base import FeasibleSet
 from vipcore.solvers.ea import LOOP
 from vipcore.solvers.rjn import RestrictedJosephyNewton, RJNStep
 from vipcore.wording import number, point
-from vipview.scene import Chart, Frame, Landscape, Layer, Scene
+from vipview.scene import Chart, Frame, Landscape, Layer, Scene, Shape
 from vipview.scenes import common, ea
 from vipview.scenes.common import Marks
 from vipview.stage.clipping import box_rows
@@ -35,10 +35,11 @@ def scene(result: Result) -> Scene:
     """The box, the Newton point and the rejected trials of each step, over the merit function."""
     solver, steps = cast(RestrictedJosephyNewton, result.solver), _shown(result)
     has_tangents = solver.domain(result.problem.set) is not result.problem.set
-    box = Marks("box of this step", "regions", "region")
-    next_box = Marks("next box", "boxes" if has_tangents else "regions", "next-region")
+    shape: Shape = "boxes" if has_tangents else "regions"
+    box = Marks("box of this step", shape, "region")
+    next_box = Marks("next box", shape, "next-region")
     polygon = Marks("polygon in place of $S$", "polyhedra", "cone", tag="polygon")
-    tangents = Marks("$S$ with tangents for its curves", "polyhedra", "projection")
+    tangents = Marks("tangent of $S$, taken at $x$", "polyhedra", "projection")
     direction = Marks("$d$, from $x$ to $x̄$", "arrows", "trial", tag="$d$")
     target = Marks("Newton point $x̄$", "points", "trial", tag="$x̄$")
     reached = Marks("", "points", "previous", tag="$x̄$")  # it lies under the current point
@@ -53,7 +54,7 @@ def scene(result: Result) -> Scene:
             sides = np.column_stack(box_rows(*corners))
             tangents.add([outer], k)
             polygon.add([np.vstack([outer, sides])], k)
-        elif k:
+        if k:
             box.add([corners], k)
         if k < len(steps) - 1 or not k:
             next_box.add([[step.x - step.next_radius, step.x + step.next_radius]], k)
@@ -99,7 +100,9 @@ def scene(result: Result) -> Scene:
     ]
     marks += [reached, *ends]
     caption = common.thinning_caption(len(steps), len(result.steps))
-    return common.run_scene(result, marks, frames, charts, caption=caption)
+    points = np.array([step.x for step in steps])
+    bounds = common.bounds_around(result.problem, points) if has_tangents else None
+    return common.run_scene(result, marks, frames, charts, caption=caption, bounds=bounds)
 
 
 def _half_spaces(polyhedron: FeasibleSet, problem: Problem) -> Array:
@@ -158,11 +161,11 @@ def _narration(solver: RestrictedJosephyNewton, step: RJNStep, region: FeasibleS
 def _tangent_part(step: RJNStep, region: FeasibleSet) -> str:
     if step.tangents is None:
         return ""
-    text = "Tangents at $x$ and the box make a polygon that stands in for $S$"
+    text = "The box, cut by tangents of $S$, is the polygon in which $x̄$ is sought"
     if step.is_stretched:
-        text += f"; the box grows to $δ = {number(step.radius)}$ to reach them"
+        return f"{text}; it grows to $δ = {number(step.radius)}$ to reach them."
     is_outside = not region.contains(step.x[None], 1e-9)[0]
-    return f"{text}{', so the step ends outside $S$' * (is_outside and not step.is_stretched)}."
+    return f"{text}{', so $x$ can end outside $S$' * is_outside}."
 
 
 def _newton_part(solver: RestrictedJosephyNewton, step: RJNStep) -> str:

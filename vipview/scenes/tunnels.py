@@ -88,7 +88,7 @@ def marks(steps: Sequence[RaisedStep]) -> list[Marks]:
     ring = Marks("tunnel added now", "balls", "placed", tag="new tunnel")
     poles = Marks("pole: $f_c$ is infinite", "points", "pole")
     newest = Marks("", "points", "pole", tag="new pole")
-    leaving = Marks("walk away from a pole", "arrows", "local")
+    leaving = Marks("walk from beside the pole to its end", "arrows", "local")
     for k, step in enumerate(steps):
         if step.kind and (placed := step.modifications[-1]).order:
             poles.add([placed.centre], k, FOREVER, notes=[placed.reason])
@@ -96,5 +96,5 @@ def marks(steps: Sequence[RaisedStep]) -> list[Marks]:
         elif step.kind:
             ring.add([[*placed.centre, placed.rho_t]], k, notes=[placed.reason])
         for search in step.searches if step.phase == "departure" else ():
-            leaving.add_path(search.path, k)
+            leaving.add([search.path[[0, -1]]], k)
     return [ring, poles, newest, leaving]

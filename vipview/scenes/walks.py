@@ -17,6 +17,7 @@ from vipview.scenes import common, tunnels
 from vipview.scenes.common import Marks
 from vipview.scenes.families import fitness_text
 
+_OURS = "The thesis only proposes this method. The details are ours."
 Told = tuple[str, str, Array]  # a step's title, its sentence, and the points to keep in view
 
 
@@ -90,7 +91,7 @@ def _scene(
     solver, frames = cast(Walk, result.solver), []
     current = Marks("current point", "points", "current", tag="$x$ now")
     before = Marks("", "points", "previous", tag="$x$ before")
-    best = Marks("best point of this round", "points", "best", tag="best")
+    best = Marks("best point of this round", "points", "best", tag="best so far")
     descent = Marks("walk downhill", "arrows", "local")
     for k, step in enumerate(steps):
         action: Array | None = None
@@ -124,7 +125,7 @@ def _scene(
         frames,
         charts,
         modifications=steps[-1].modifications,
-        caption=common.thinning_caption(len(steps), len(result.steps)),
+        caption=f"{common.thinning_caption(len(steps), len(result.steps))} {_OURS}".strip(),
     )
 
 
@@ -179,7 +180,7 @@ def _told_level(step: WalkStep) -> Told:
             )
         text += "."
     points = [level.trials[0].origin.z, *(trial.target.z for trial in level.trials)]
-    return f"Temperature {number(level.temperature)}", text, np.array(points)
+    return f"Random moves at T = {number(level.temperature)}", text, np.array(points)
 
 
 def _told_choice(step: WalkStep) -> Told:

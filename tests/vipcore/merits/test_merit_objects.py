@@ -75,3 +75,13 @@ def test_no_class_borrows_the_lipschitz_constant_of_one_of_ours(example):
 def test_what_is_no_merit_function_is_explained(example, merit):
     with pytest.raises(InputError, match="must be a subclass"):
         solve(example("disk"), merit=merit)
+
+
+@pytest.mark.parametrize("wrong", [lambda F: F**2, lambda F: (F**2).sum(), lambda F: F.sum(axis=0)])
+def test_a_value_of_the_wrong_shape_is_explained(example, wrong):
+    class Wrong(Merit):
+        def value(self, x, F):
+            return wrong(F)
+
+    with pytest.raises(InputError, match="one number for each row"):
+        solve(example("disk"), "rjn", Wrong)

@@ -14,7 +14,8 @@ def tunnel_kind(default: str) -> Any:
         default,
         "tunnels",
         "Fixed ones have the given radius and strength, and adaptive ones are fitted to their "
-        "basins. An exact one is a pole: it has no radius, needs no hump and hides no solution.",
+        "basins. An exact one, our own answer to a question of the thesis, is a pole: it has no "
+        "radius, needs no hump and hides no solution.",
         choices=("fixed", "adaptive", "exact"),
         words="Kind of tunnels",
         group="Humps and tunnels",

@@ -24,7 +24,8 @@ class NewtonOptions(Options):
     linearise_set: bool = option(
         False,
         "tangents",
-        "Replace each curved constraint by its tangent at x, so that x may leave S.",
+        "Replace each curved constraint by its tangent at x, so that x may leave S. The thesis "
+        "only proposes this; the details are ours.",
         words="Linearise S too",
         group="Linearised problem",
     )

@@ -102,7 +102,12 @@ class Annealing(Walk):
 
     @classmethod
     def for_watching(cls, problem: Problem) -> dict[str, Any]:
-        return super().for_watching(problem) | {"levels": 5, "trials": 4, "cooling": 0.5}
+        return super().for_watching(problem) | {
+            "levels": 5,
+            "trials": 3,
+            "cooling": 0.5,
+            "reach": 0.3,
+        }
 
     def in_force(self, problem: Problem) -> dict[str, Any]:
         return super().in_force(problem) | {"trials": self._trials(problem.n)}

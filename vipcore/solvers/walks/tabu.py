@@ -13,6 +13,8 @@ from vipcore.problem import Problem
 from vipcore.solvers.loop import Loop
 from vipcore.solvers.walks.walk import Place, Walk, Walker
 
+_MOST_MOVES = 100  # in a round, which on an unbounded S could otherwise go downhill for ever
+
 
 @dataclass(frozen=True, eq=False)
 class Choice:
@@ -104,7 +106,7 @@ class Tabu(Walk):
         n, lengths = len(walker.widths), self.reach * walker.widths
         recent: deque[Array] = deque(maxlen=self.tenure)
         idle = 0
-        while idle < self.patience:
+        for _ in range(max(_MOST_MOVES, self.patience)):
             here, best = walker.here, walker.best
             targets = walker.space.confine(here.z + lengths * self._directions(walker))
             targets = targets[(targets != here.z).any(axis=1)]  # a wall may stop a move dead
@@ -119,6 +121,8 @@ class Tabu(Walk):
             idle = 0 if walker.best is not best else idle + 1
             lines = ("forbid", *["move"] * bool(chosen), *["repeat"] * (idle == self.patience))
             yield Choice(here, regions, allowed, targets[is_tabu], chosen), lines
+            if idle == self.patience:
+                return
 
     def _directions(self, walker: Walker) -> Array:
         count = self._neighbours(n := len(walker.widths))

@@ -123,7 +123,7 @@ class Walk(TunnelingSolver):
 
     @classmethod
     def for_watching(cls, problem: Problem) -> dict[str, Any]:
-        return super().for_watching(problem) | {"tunnels": "fixed"}
+        return super().for_watching(problem) | {"tunnels": "fixed", "max_ineffective": 10}
 
     def steps(self, run: Run) -> Steps:
         walker, rounds = Walker(run), 0
