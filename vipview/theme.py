@@ -109,7 +109,7 @@ STYLES: dict[str, Style] = {
     "removed-side": Style(*_PINK, "x", 8, 7),
     "solved-side": Style(*_GREEN, "square", 8, 7),
     "solved-face": Style(*_GREEN, "square", 8, 1.5, fill=0.2),
-    "staying": Style(*_ORANGE, "square", 8, 1.8, fill=0.2),
+    "staying": Style("#ffb52e", "#ffb52e", "square", 8, 1.8, fill=0.5),
     "sign-shaved": Style(*_BLUE, "x", 8, 0.7, "dot", fill=0.3),
     "sign-shaved-side": Style(*_BLUE, "x", 8, 7),
     "shaved-side": Style(*_TURQUOISE, "x", 8, 7),
