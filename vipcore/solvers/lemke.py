@@ -23,17 +23,17 @@ _MOST_ROWS, _MOST_COLUMNS = 10, 6  # of a tableau that a step keeps
 _LOOP = Loop(
     goal="Seeks one solution: $z ≥ 0$ with $w = q + Mz ≥ 0$, and a 0 in each pair $z_i$, $w_i$.",
     lines={
-        "start": "Begin at $z = 0$, where $w = q$.",
+        "start": "Begin at $z = 0$: only the basis, $w$, is not 0.",
         "cover": "Add $z_0 d$ to $w$, just enough for $w ≥ 0$.",
-        "enter": "Raise the partner of the variable that last fell to 0.",
-        "leave": "Ratio test: the first to fall to 0 leaves the basis.",
-        "stop": "Repeat from 3 until $z_0$ leaves, or nothing falls.",
+        "enter": "Raise the partner of the one that left.",
+        "leave": "Ratio test: the first to reach 0 leaves.",
+        "stop": "Repeat from 3 until $z_0$ leaves, or none can.",
     },
     symbols={
         **symbols.PROBLEM,
-        "z": "the unknowns: $x$, measured from its bounds, and a multiplier for each other wall",
-        "w": "the partners of $z$: $F(x)$ with the multipliers' forces, and the room to each wall",
-        "z_0": "the artificial variable: the point is a solution once it is 0",
+        "z": "$x$ above its bounds, and any other wall's multiplier",
+        "w": "the partners of $z$: $F(x)$, and the room to any other wall",
+        "z_0": "the artificial variable: 0 at a solution",
         "d": "the covering vector: the direction in which $z_0$ shifts $q$",
         "q": "the value of $w$ at $z = 0$",
         "M": "the matrix by which $w$ changes with $z$",
@@ -92,7 +92,7 @@ class Lemke(Solver):
         "The covering vector's entries run evenly from 1 to this. Another tilt gives another path.",
         0.01,
         100.0,
-        words="Tilt of the covering vector",
+        words="Tilt of the cover",
         group="Covering vector",
         slider=Slider(0.1, 10, log=True),
     )

@@ -53,7 +53,7 @@ def scene(result: Result) -> Scene:
         )
     curve = np.array([each.x for step in everything for each in step.curve])
     _, start, *points = common.path_layers(np.array([step.x for step in steps]))
-    whole = Layer("central path", "path", "series-5", curve)
+    whole = Layer("central path", "segments", "lineage", np.stack([curve[:-1], curve[1:]], axis=1))
     return common.run_scene(
         result,
         [region, whole, walked, newton, target, turn, start, *points],

@@ -14,7 +14,7 @@ from vipview.views import cones
 
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _MOST_PAIRS, _MOST_NAMED = 40, 10  # that get bars, and that get words
-_BOTH_UP_TO = 5  # rows, for which there is room for the tableau after the pivot too
+_Row = tuple[list[str], list[int]]  # cells, and their emphasis
 
 
 def letter_and_index(lcp: LCP, variable: int) -> tuple[str, int]:
@@ -25,7 +25,7 @@ def drawing(
     problem: Problem, lcp: LCP, cover: Sequence[Fraction], steps: Sequence[LemkeStep]
 ) -> Drawing:
     drawn = _on_cones(problem, cover, steps) if cones.suits(problem) else _bars(problem, lcp, steps)
-    drawn.tables = [_table(lcp, steps), *drawn.tables]
+    drawn.tables = [*_tables(lcp, steps), *drawn.tables]
     return drawn
 
 
@@ -34,18 +34,21 @@ def _name(lcp: LCP, variable: int) -> str:
     return letter + str(index).translate(_LOWERED)
 
 
-def _table(lcp: LCP, steps: Sequence[LemkeStep]) -> Table:
+def _tables(lcp: LCP, steps: Sequence[LemkeStep]) -> list[Table]:
     """The tableau that a pivot reads, with its column and its row marked, and the one it leaves."""
-    states = []
+    before, after = [], []
     for step in steps:
         heading = "The tableau"
         if step.entering is not None:
             leaving = "nothing" if step.leaving is None else _name(lcp, step.leaving)
             heading = f"{_name(lcp, step.entering)} enters, {leaving} leaves"
-        rows = [([heading], [0]), *_rows(lcp, step.before, step)]
-        if step.leaving is not None and lcp.size <= _BOTH_UP_TO:
-            rows += [(["After the pivot"], [0]), *_rows(lcp, step.after, None)]
-        states.append(rows)
+        before.append([([heading], [0]), *_rows(lcp, step.before, step)])
+        rows = [(["After the pivot"], [0]), *_rows(lcp, step.after, None)]
+        after.append(rows * (step.leaving is not None))
+    return [_table(states) for states in (before, after) if any(states)]
+
+
+def _table(states: list[list[_Row]]) -> Table:
     height, width = max(map(len, states)), max(len(row[0]) for rows in states for row in rows)
     emphasis = np.zeros((len(states), height, width))
     for k, rows in enumerate(states):
@@ -54,8 +57,8 @@ def _table(lcp: LCP, steps: Sequence[LemkeStep]) -> Table:
     return Table(Words([["\t".join(cells) for cells, _ in rows] for rows in states]), emphasis)
 
 
-def _rows(lcp: LCP, part: Snapshot, step: LemkeStep | None) -> list[tuple[list[str], list[int]]]:
-    """Cells and their emphasis. A row says: this variable = value + Σ entry · column's variable."""
+def _rows(lcp: LCP, part: Snapshot, step: LemkeStep | None) -> list[_Row]:
+    """A row says: this variable = value + Σ entry · column's variable."""
     entering, leaving = (step.entering, step.leaving) if step else (None, None)
     ratios = step.ratios or {} if step else {}
     last = ["ratio"] * (entering is not None)
@@ -99,15 +102,17 @@ def _bars(problem: Problem, lcp: LCP, steps: Sequence[LemkeStep]) -> Drawing:
     variables = np.array([2 * size, *(v for i in pairs for v in (size + i, i))])
     places = np.array([0.0, *(k + side for k in range(1, len(pairs) + 1) for side in (-0.2, 0.2))])
     values = np.nan_to_num([step.values[variables] for step in steps], posinf=0, neginf=0)
-    low, high = min(values.min(), 0), max(values.max(), 0)
+    high = max(values.max(), 0)
+    low = max(min(values.min(), 0), -high / 4 or -np.inf)  # only the start has negative values
     margin = 0.1 * (high - low or 1)
     across = np.broadcast_to(places[:, None] + [-0.17, 0.17, 0.17, -0.17], (*values.shape, 4))
     bars = np.stack([across, values[:, :, None] * [0, 0, 1, 1]], axis=-1)
+    bars[values == 0] = np.nan
     tops = np.stack([across.mean(axis=2), values], axis=-1)[:, :, None]
     groups = [
         ("chosen", "$z_0$, which must fall to 0", variables == 2 * size),
         ("series-0", "$z$", (size <= variables) & (variables < 2 * size)),
-        ("series-2", "$w$", variables < size),
+        ("proved", "$w$", variables < size),
     ]
     shapes = [
         Shapes("lines", "path", np.array([[-0.5, 0], [len(pairs) + 0.6, 0]]), sizes=np.ones(1))

@@ -36,9 +36,9 @@ def scene(result: Result) -> Scene:
     }
     move = Marks("this step", "arrows", "gradient")
     back = Marks("projection onto $S$", "arrows", "projection")
-    implicit = Marks("step by $−F$ at the new point", "arrows", "lineage")
+    implicit = Marks("step by $−F$ at the new point", "arrows", "trial")
     way = Marks("the way to argmin's point", "segments", "carried")
-    level = Marks("argmin's point is the last of $S$ along $−F$", "segments", "next-region")
+    level = Marks("level line of argmin's form", "segments", "next-region")
 
     def given(step: Step) -> list[tuple[str, Array]]:
         work = cast(TypedStep, step).work
@@ -120,10 +120,13 @@ def _level_line(problem: Problem, call: Call) -> list[Array]:
 def _remarks(problem: Problem, step: Step) -> list[str]:
     asked = [call.arguments[0] for call in _calls(step, "F")]
     remarks = {
-        "$R$ found the point whose own $−F$ leads to it.": bool(_calls(step, "R")),
         "$P$ brought a point back into $S$.": bool(_moved(problem, step)),
         "The rule asked for $F$ outside $S$.": not all(
             problem.set.contains(at[None], 1e-9)[0] for at in asked
         ),
     }
-    return [remark for remark, holds in remarks.items() if holds]
+    implicit = [
+        f"$R$ steps from {point(centre)} along the $−F$ of the point where it lands."
+        for centre, _, _ in _strides(problem, step)[:1]
+    ]
+    return implicit + [remark for remark, holds in remarks.items() if holds]

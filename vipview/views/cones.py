@@ -18,7 +18,7 @@ from vipview.scene import Scene
 _NAMES = ("w₁", "w₂", "z₁", "z₂")
 _COLUMNS = ("e₁", "e₂", "−M₁", "−M₂")
 _CONES = [(first, second) for second, first in product((1, 3), (0, 2))]  # their two columns
-_STYLES = ("series-7", "series-0", "series-2", "series-4")
+_STYLES = ("stream", "series-0", "accepted", "series-4")
 
 
 def suits(problem: Problem) -> bool:
@@ -136,8 +136,8 @@ def _sum(columns: Array, amounts: Array) -> list[Shapes]:
     names = Words([f"{name} = {{}}" for name in _NAMES], amounts)
     middles = arrows[:, :, :1] + np.diff(arrows, axis=2) * np.array([0.5, 0.3, 0.7])[:, None]
     return [
-        Shapes("arrows", "gradient", arrows, "the columns, times $w$ and $z$"),
-        Shapes("texts", "gradient", middles, texts=names, box="paper"),
+        Shapes("arrows", "bound", arrows, "the columns, times $w$ and $z$"),
+        Shapes("texts", "bound", middles, texts=names, box="paper"),
         Shapes("points", "current", heads[:, -1:, None], "$w − Mz$"),
     ]
 

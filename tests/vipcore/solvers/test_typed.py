@@ -168,9 +168,10 @@ def test_a_number_that_the_rule_lacks_is_refused():
 
 
 PIECES = "x y z t k L x0 F( P( ( ) ) ) + - * / ^ ^T ^+ || | , 0 2 1e300 = ; "
-PIECES += "max( sqrt( sum( [ ] ' .* _1 $ #"
+PIECES += "max( sqrt( sum( [ ] ' .* _1 $ # J( R( argmin( solve( I [1] [3] for i=1..n"
 ATOMS = st.sampled_from(["x", "y", "t", "k", "L", "x0", "0", "2", "1e300", "e", "inf"])
 FORMS = ["F({})", "P({})", "||{}||", "({})^T", "-({})", "log({})", "max({})", "sum({})", "({})^+"]
+FORMS += ["J({})", "R({}, t)", "R(x, {})", "argmin({})", "solve(J(x), {})", "F({})[2]", "[{}, x1]"]
 FORMULAS = st.recursive(
     ATOMS,
     lambda inner: (

@@ -38,7 +38,7 @@ _LOOP = Loop(
         "μ": "the strength with which the walls push $x$ inwards",
         "σ": "the factor by which $μ$ falls",
         "β": "the size of the neighbourhood: the longest $δ$ that counts as near",
-        "δ": "the length of the next Newton step, where 1 may reach a wall",
+        "δ": "the distance to $x(μ)$ by Newton's estimate; a wall is at 1",
         "ε": "the move that counts as 0, as a share of the window",
     },
 )
@@ -89,7 +89,7 @@ class CentralPath(Solver):
         "The factor by which μ falls. A smaller one needs fewer rounds, but more steps in each.",
         0.001,
         0.99,
-        words="Fall of μ",
+        words="Factor a round",
         group="Path",
         slider=Slider(0.02, 0.95),
     )
@@ -238,7 +238,7 @@ def _beginning(problem: Problem, anchored: bool) -> tuple[Barrier, Array, float]
     slope = barrier.basis.T @ problem.jacobian(middle[None])[0] @ barrier.basis
     # Only where F is not monotone do its slopes work against the walls.
     softest = -np.nan_to_num(eigvals(slope + slope.T, walls.metric[0]).real).min()
-    mu = float(max(2 * walls.errors(values)[0], softest)) or 1.0
+    mu = float(max((6 if barrier is plain else 2) * walls.errors(values)[0], softest)) or 1.0
     if barrier is not plain and not anchored:
         for weaker in mu / 4.0 ** np.arange(4):
             x = plain.centre(middle, weaker, 25)

@@ -49,6 +49,8 @@ def loop_of(rule: Rule, idea: str) -> Loop:
     for line in (*rule.first, *rule.lines):
         vector = "direction" if line.name in directions else "point"
         kind = vector if line.shape == "vector" else line.shape
-        own[markup_name(line.name)] = f"a {kind} that the rule computes on the way"
+        own[markup_name(line.name)] = (
+            _comment(line) or f"a {kind} that the rule computes on the way"
+        )
     own.pop("x")
     return Loop(f"{SEEKS_ONE} {idea}".strip(), lines, PROBLEM | MERIT | symbols | own)
