@@ -1,5 +1,10 @@
 """Streamlit's entry point: `streamlit run app.py`."""
 
-from vipview.app import shell
+import streamlit as st
 
-shell.navigate()
+from vipview.app import route, shell
+
+if __name__ == "__main__":  # Streamlit runs this file for every drawing of a page,
+    shell.navigate()
+else:  # and imports it once, to find the server's routes.
+    app = st.App(__file__, routes=route.ROUTES)

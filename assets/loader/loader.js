@@ -1,15 +1,20 @@
 // The script of the Streamlit component. Streamlit sends it with every picture, so all that it
-// does is fetch the player once, and put back the long arrays that the server did not repeat.
+// does is fetch the player once, put back the long arrays that the server did not repeat, and join
+// the player to the app's stream of edits.
+import { baseAddress } from "../stream/base.js";
 
 /**
  * @typedef {{ pieces: string[], digests: string[], payload?: string }} Parcel
- * @typedef {{ panels?: Parcel[], arrays?: Record<string, string>, playerPath: string }} Data
- * @typedef {{ data: Data, key: string, setTriggerValue: (name: string, value: object) => void }} Mount
+ * @typedef {{ panels?: Parcel[], arrays?: Record<string, string>, playerPath: string,
+ *   plotlyPath: string, stamp?: Stamp }} Data
+ * @typedef {{ data: Data, key: string, parentElement: HTMLElement & { vipStamp?: Stamp },
+ *   setTriggerValue: (name: string, value: any) => void }} Mount
  * @typedef {{ mount: (component: object) => Promise<unknown>, palette: object }} Loaded
  */
 
 /** @type {{ vipPlayer?: Promise<Loaded>, vipArrays?: Map<string, Record<string, string>[]> }} */
 const page = /** @type {object} */ (window);
+const MOVE_MS = 150; // between the moves of a drag, on a page that has no stream
 const GENERATIONS = 3; // of pictures whose arrays are kept
 
 /**
@@ -17,10 +22,7 @@ const GENERATIONS = 3; // of pictures whose arrays are kept
  * @returns {Promise<Loaded>}
  */
 async function fetchPlayer(path) {
-  // Streamlit's own script shows where the app is served, whatever the base path or proxy.
-  const own = document.querySelector('script[src*="static/js/"]')?.getAttribute("src") ?? "";
-  const script = new URL(own, document.baseURI).href;
-  const base = own ? script.slice(0, script.lastIndexOf("static/js/")) : location.href;
+  const base = baseAddress();
   // The path holds a digest of the contents, so a copy of any age is good.
   let response = await fetch(new URL(path, base), { cache: "force-cache" });
   if (!response.ok) response = await fetch(new URL(path, base), { cache: "reload" });
@@ -51,10 +53,15 @@ function wholePanels(key, panels, fresh) {
   });
 }
 
-/** @param {Mount} component */
-export default async function load(component) {
-  const { arrays = {}, ...data } = component.data;
-  const panels = data.panels && wholePanels(component.key, data.panels, arrays);
+/**
+ * Hands the player a picture, unless it has a later one.
+ * @param {Mount} component
+ * @param {string} way Tells apart the arrays that came by the route from the page's.
+ */
+async function deliver(component, way) {
+  const { arrays = {}, stamp, ...data } = component.data;
+  const { key, parentElement } = component;
+  const panels = data.panels && wholePanels(key + way, data.panels, arrays);
   page.vipPlayer ??= fetchPlayer(data.playerPath).catch((error) => {
     page.vipPlayer = undefined;
     throw error;
@@ -62,5 +69,33 @@ export default async function load(component) {
   const { mount, palette } = await page.vipPlayer;
   // An answer that was overtaken on its way may have held the only copy.
   if (panels === null) component.setTriggerValue("resend", { at: Date.now() });
-  return mount({ ...component, data: panels === null ? null : { ...data, panels, palette } });
+  const shown = parentElement.vipStamp;
+  const isOld = stamp && shown?.token === stamp.token && shown.tick > stamp.tick;
+  const isUsable = panels !== null && !isOld;
+  if (isUsable) parentElement.vipStamp = stamp;
+  let movedAt = 0;
+  /** @type {Mount["setTriggerValue"]} */
+  const report = (name, event) => {
+    if (stamp?.key) return window.vipStream?.report(stamp.key, event);
+    if (event.held && performance.now() - movedAt < MOVE_MS) return;
+    movedAt = performance.now();
+    component.setTriggerValue(name, event);
+  };
+  const whole = isUsable ? { ...data, panels, palette } : null;
+  const cleanup = await mount({ ...component, data: whole, setTriggerValue: report });
+  if (isUsable && stamp) window.vipStream?.notePicture(stamp);
+  return cleanup;
+}
+
+/** @param {Mount} component */
+export default async function load(component) {
+  const { stamp, plotlyPath, playerPath } = component.data;
+  const delivered = deliver(component, "");
+  if (stamp?.key) {
+    await (window.vipReady ??= Promise.withResolvers()).promise;
+    window.vipStream?.players.set(stamp.key, (fresh) =>
+      deliver({ ...component, data: { ...fresh, plotlyPath, playerPath } }, " route"),
+    );
+  }
+  return delivered;
 }

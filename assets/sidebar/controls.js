@@ -1,22 +1,18 @@
-// A list of options or parameters as a Streamlit component. Grouped ones fold away.
-import { cleanup, make } from "./parts.js";
-import { Requests } from "./requests.js";
+// A list of options or parameters. Grouped ones fold away.
+import { make } from "./parts.js";
 import { Row } from "./row.js";
 
 /** @typedef {import("./row.js").Control} Control */
 
-/** @type {WeakMap<HTMLElement, Controls>} */
-const mountedControls = new WeakMap();
-
-class Controls {
-  /** @param {HTMLElement} parent */
-  constructor(parent) {
+export class Controls {
+  /**
+   * @param {PartSpec} spec
+   * @param {PartStream} stream
+   */
+  constructor(spec, stream) {
+    this.spec = spec;
+    this.stream = stream;
     this.node = make("div", { className: "vip-controls-list" });
-    parent.append(this.node);
-    this.requests = new Requests();
-    this.requests.onRest = () => this.show(this.controls);
-    /** @type {Control[]} */
-    this.controls = [];
     /** @type {Row[]} */
     this.rows = [];
     this.layout = "";
@@ -31,21 +27,24 @@ class Controls {
     }
   }
 
-  /** @param {Control[]} controls */
-  show(controls) {
-    this.controls = controls;
-    const layout = JSON.stringify(controls.map((c) => [c.name, c.words, c.choices, !c.span]));
-    // Until the last request is answered, the server's values are older than those shown.
-    if (layout === this.layout && this.requests.busy) return;
+  /**
+   * @param {PartSpec} spec
+   * @param {Stamp | null} stamp
+   */
+  update(spec, stamp) {
+    const controls = /** @type {Control[]} */ (spec.controls);
+    const rows = controls.map((c) => [c.name, c.words, c.choices, !c.span]);
+    const layout = JSON.stringify([spec.edit, rows]);
+    this.spec = spec;
     if (layout !== this.layout) this.build(controls);
     this.layout = layout;
-    this.rows.forEach((row, place) => row.update(controls[place]));
+    this.rows.forEach((row, place) => row.update(controls[place], stamp));
   }
 
   /** @param {Control[]} controls */
   build(controls) {
     this.rows.forEach((row) => row.pause());
-    this.rows = controls.map((control) => new Row(control, this.requests));
+    this.rows = controls.map((control) => new Row(control, this.spec.edit, this.stream));
     const open = Boolean(this.node.querySelector("details")?.open);
     const folder = make("details", { open }, make("summary", {}, "More options"));
     this.node.replaceChildren();
@@ -59,20 +58,6 @@ class Controls {
 
   destroy() {
     this.listening.abort();
-    this.rows.forEach((row) => clearInterval(row.timer));
-    this.node.remove();
+    this.rows.forEach((row) => row.pause());
   }
-}
-
-/**
- * @param {{ data: { controls: Control[] }, parentElement: HTMLElement,
- *   setTriggerValue: (name: string, value: unknown) => void }} component
- */
-export default function mountControls({ data, parentElement, setTriggerValue }) {
-  const known = mountedControls.get(parentElement);
-  const controls = known?.node.parentNode ? known : new Controls(parentElement);
-  mountedControls.set(parentElement, controls);
-  controls.requests.send = (message) => setTriggerValue("message", message);
-  controls.show(data.controls);
-  return cleanup(parentElement, controls);
 }

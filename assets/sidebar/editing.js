@@ -1,25 +1,37 @@
-// The Undo and Redo buttons as a Streamlit component, with their keys and the editor's shading.
-import { keepShaded } from "./gutter.js";
-import { cleanup, iconButton, make } from "./parts.js";
+// The Undo and Redo buttons, with their keys.
+import { change, iconButton, make } from "./parts.js";
 
-/** @type {WeakMap<HTMLElement, Editing>} */
-const mountedEditing = new WeakMap();
-
-class Editing {
-  /** @param {HTMLElement} parent */
-  constructor(parent) {
-    /** @type {(direction: string) => void} */
-    this.send = () => {};
-    this.undo = iconButton("undo", "Undo", () => this.send("undo"));
-    this.redo = iconButton("redo", "Redo", () => this.send("redo"));
+export class Editing {
+  /**
+   * @param {PartSpec} spec
+   * @param {PartStream} stream
+   */
+  constructor(spec, stream) {
+    this.spec = spec;
+    this.stream = stream;
+    this.undo = iconButton("undo", "Undo", () => stream.send({ kind: "undo" }));
+    this.redo = iconButton("redo", "Redo", () => stream.send({ kind: "redo" }));
     this.undo.title = "Undo (Ctrl+Z)";
     this.redo.title = "Redo (Ctrl+Shift+Z)";
     this.node = make("div", { className: "vip-editing" }, this.undo, this.redo);
-    parent.append(this.node);
     this.listening = new AbortController();
     const { signal } = this.listening;
     addEventListener("keydown", (event) => this.pressed(event), { signal });
-    keepShaded(signal);
+    stream.addEventListener("change", () => this.enable(), { signal });
+  }
+
+  /** @param {PartSpec} spec */
+  update(spec) {
+    this.spec = spec;
+    this.enable();
+  }
+
+  /** While edits are on their way, only the server knows what can be undone. */
+  enable() {
+    const { kept } = this.stream;
+    const isKnown = !this.stream.isBehind && !Object.keys(kept.unfinished).length;
+    change(this.undo, { disabled: isKnown && !this.spec.can_undo });
+    change(this.redo, { disabled: isKnown && !this.spec.can_redo });
   }
 
   /** @param {KeyboardEvent} event */
@@ -35,20 +47,5 @@ class Editing {
 
   destroy() {
     this.listening.abort();
-    this.node.remove();
   }
-}
-
-/**
- * @param {{ data: { undo: boolean, redo: boolean }, parentElement: HTMLElement,
- *   setTriggerValue: (name: string, value: unknown) => void }} component
- */
-export default function mountEditing({ data, parentElement, setTriggerValue }) {
-  const known = mountedEditing.get(parentElement);
-  const editing = known?.node.parentNode ? known : new Editing(parentElement);
-  mountedEditing.set(parentElement, editing);
-  editing.send = (direction) => setTriggerValue("message", direction);
-  editing.undo.disabled = !data.undo;
-  editing.redo.disabled = !data.redo;
-  return cleanup(parentElement, editing);
 }

@@ -1,8 +1,7 @@
-// Numbers and shades the lines of the sidebar's text areas, so that a wrapped line reads as one.
-// The marks are the text area's background, which leaves Streamlit's own elements alone.
+// Numbers and shades the lines of a text area, so that a wrapped line reads as one.
+// The marks are the text area's background.
 import { make } from "./parts.js";
 
-const AREAS = '[data-testid="stSidebar"] textarea';
 const MOST_LINES = 400;
 
 /** @type {WeakMap<HTMLTextAreaElement, string>} */
@@ -26,7 +25,7 @@ function lineHeights(area, style) {
 }
 
 /** @param {HTMLTextAreaElement} area */
-function shade(area) {
+export function shade(area) {
   const state = `${area.clientWidth} ${document.fonts.status} ${area.value}`;
   if (!area.clientWidth || shaded.get(area) === state) return;
   shaded.set(area, state);
@@ -43,19 +42,4 @@ function shade(area) {
     `<svg xmlns="http://www.w3.org/2000/svg" width="${area.clientWidth}" height="${top}" ` +
     `fill="#808793" font-size="10" font-family="sans-serif" text-anchor="end">${marks.join("")}</svg>`;
   area.style.backgroundImage = `url("data:image/svg+xml,${encodeURIComponent(svg)}")`;
-}
-
-/**
- * Keeps every text area shaded. Streamlit sets their text without an event, so it also polls.
- * @param {AbortSignal} signal Ends it.
- */
-export function keepShaded(signal) {
-  const shadeAll = () => {
-    for (const area of document.querySelectorAll(AREAS)) {
-      if (area instanceof HTMLTextAreaElement) shade(area);
-    }
-  };
-  const timer = setInterval(shadeAll, 250);
-  addEventListener("input", shadeAll, { signal });
-  signal.addEventListener("abort", () => clearInterval(timer));
 }

@@ -37,10 +37,62 @@ export function typesetSymbol(text) {
 }
 
 /**
- * A component's cleanup. Streamlit also calls that of a mere update which another has overtaken.
- * @param {HTMLElement} parent
- * @param {{ destroy: () => void }} widget
+ * Sets only the properties that differ, since a part is updated with every drawing of the page.
+ * @template {object} Target
+ * @param {Target} node
+ * @param {Partial<Target>} properties
  */
-export function cleanup(parent, widget) {
-  return () => setTimeout(() => parent.isConnected || widget.destroy());
+export function change(node, properties) {
+  for (const name in properties) {
+    if (node[name] !== properties[name]) Object.assign(node, { [name]: properties[name] });
+  }
+}
+
+/**
+ * Keeps what is typed in a field, and sends it when the field is left, or on Enter or Esc.
+ * In a text area Enter needs Ctrl.
+ * @param {HTMLElement} node
+ * @param {PartStream} stream
+ * @param {string} key
+ * @param {() => Edit} present
+ */
+export function listenForTyping(node, stream, key, present) {
+  const finish = () => key in stream.kept.unfinished && stream.held !== key && stream.send();
+  node.addEventListener("input", () => stream.type(key, present()));
+  node.addEventListener("blur", finish);
+  node.addEventListener("keydown", (event) => {
+    const isEnter = event.key === "Enter" && !event.isComposing;
+    const applies = node instanceof HTMLInputElement || event.ctrlKey || event.metaKey;
+    if (event.key === "Escape" || (isEnter && applies)) finish();
+  });
+}
+
+/** What every field has: a label, and the edit that it sends. */
+export class Field {
+  /**
+   * @param {PartSpec} spec
+   * @param {PartStream} stream
+   */
+  constructor(spec, stream) {
+    this.spec = spec;
+    this.stream = stream;
+    this.label = make("div", { className: "vip-part-label" });
+    this.node = make("div", { className: `vip-field vip-field-${spec.type}` }, this.label);
+  }
+
+  /**
+   * Takes the server's description, and gives the value to show: the user's, while that is newer.
+   * @param {PartSpec} spec
+   * @param {Stamp | null} stamp
+   */
+  take(spec, stamp) {
+    this.spec = spec;
+    change(this.label, { textContent: spec.label, title: spec.help ?? "", hidden: !!spec.is_unlabelled });
+    return (this.stream.unanswered(spec.key, stamp) ?? spec).value;
+  }
+
+  /** @param {unknown} value */
+  send(value) {
+    this.stream.send({ ...this.spec.edit, value }, { field: this.spec.key, opens: this.spec.opens });
+  }
 }

@@ -1,9 +1,9 @@
 // One option or parameter: its name, its exact value, and a slider if it has one.
-import { iconButton, make, typesetSymbol } from "./parts.js";
+import { change, iconButton, listenForTyping, make, typesetSymbol } from "./parts.js";
 import { Scale } from "./scale.js";
 
 /**
- * @typedef {object} Control As `Control` in vipview/app/controls.py.
+ * @typedef {object} Control As `Control` in vipview/app/fields.py.
  * @property {string} name
  * @property {string} words
  * @property {string} symbol
@@ -21,11 +21,14 @@ const SWEEP_MS = 6000; // from one end of a parameter's range to the other
 export class Row {
   /**
    * @param {Control} control
-   * @param {import("./requests.js").Requests} requests
+   * @param {Edit} edit What it sends, with its name and its value.
+   * @param {PartStream} stream
    */
-  constructor(control, requests) {
+  constructor(control, edit, stream) {
     this.control = control;
-    this.requests = requests;
+    this.stream = stream;
+    this.edit = { ...edit, name: control.name };
+    this.key = JSON.stringify(this.edit);
     /** @type {Scale | null} */
     this.scale = null;
     /** @type {number | undefined} */
@@ -40,7 +43,8 @@ export class Row {
       ? make("select", {}, ...choices.map((choice) => make("option", {}, choice)))
       : make("input", { type: "text", spellcheck: false, autocomplete: "off" });
     this.field.ariaLabel = label;
-    this.field.onchange = () => requests.ask({ values: { [name]: this.field.value } });
+    if (choices.length) this.field.onchange = () => this.send();
+    else listenForTyping(this.field, stream, this.key, () => this.present);
     this.slider = make("input", { type: "range", ariaLabel: label });
     this.ends = ["from", "to"].map((end) =>
       make("input", {
@@ -48,9 +52,10 @@ export class Row {
         className: "vip-end",
         ariaLabel: `${label}, ${end}`,
         title: "An end of the slider. Type another.",
-        onchange: () => requests.ask({ ranges: { [name]: this.ends.map((each) => each.value) } }),
       }),
     );
+    const range = () => ({ kind: "range", name, value: this.ends.map((end) => end.value) });
+    this.ends.forEach((end) => listenForTyping(end, stream, `${this.key} range`, range));
     this.player = iconButton("play_arrow", `Play ${label}`, () => this.togglePlay());
     const dice = iconButton("casino", "Roll a new seed", () => this.roll());
 
@@ -62,20 +67,29 @@ export class Row {
     if (control.span) this.addSlider();
   }
 
+  get present() {
+    return { ...this.edit, value: this.field.value };
+  }
+
+  send() {
+    this.stream.send(this.present, { field: this.key });
+  }
+
   addSlider() {
-    const { slider, requests } = this;
-    const { name, button } = this.control;
+    const { slider, stream } = this;
+    const { button } = this.control;
     const track = button === "play" ? [this.ends[0], slider, this.ends[1]] : [slider];
     this.node.append(make("div", { className: "vip-control-track" }, ...track));
     const letGo = () => {
       if (!this.isPressed) return;
       this.isPressed = false;
-      requests.ask(this.hasMoved ? { values: { [name]: this.field.value } } : {});
+      if (this.hasMoved) this.send();
+      else stream.drop(this.key);
     };
     slider.onpointerdown = () => {
       this.pause();
       Object.assign(this, { isPressed: true, hasMoved: false });
-      requests.ask({}, name);
+      stream.hold(this.key, this.present);
       // A touch can end before the slider has reported where it was.
       const soon = () => setTimeout(letGo);
       for (const end of ["pointerup", "touchend"]) addEventListener(end, soon, { once: true });
@@ -90,16 +104,16 @@ export class Row {
   /** @param {boolean} isHeld */
   moved(isHeld) {
     const text = String(this.scale?.valueAt(this.slider.valueAsNumber));
-    const { name } = this.control;
     if (text === this.field.value) return;
     this.field.value = this.slider.ariaValueText = text;
-    this.requests.ask({ values: { [name]: text } }, isHeld ? name : null);
+    if (isHeld) this.stream.hold(this.key, this.present);
+    else this.send();
   }
 
   roll() {
     const last = this.field.value;
     while (this.field.value === last) this.field.value = String(Math.ceil(Math.random() * 9999));
-    this.requests.ask({ values: { [this.control.name]: this.field.value } });
+    this.send();
   }
 
   /** Moves the slider back and forth, by the clock: a slow server skips values. */
@@ -121,7 +135,7 @@ export class Row {
     clearInterval(this.timer);
     this.timer = undefined;
     this.showPlaying(false);
-    this.requests.ask({ values: { [this.control.name]: this.field.value } });
+    this.send();
   }
 
   /** @param {boolean} isPlaying */
@@ -132,28 +146,28 @@ export class Row {
   }
 
   /**
-   * Shows the server's values, sparing what is being typed.
+   * Shows the server's values, unless the user's are newer.
    * @param {Control} control
+   * @param {Stamp | null} stamp
    */
-  update(control) {
-    const { field, slider } = this;
-    const { typed, in_force: inForce, span } = control;
-    const isTyping = document.activeElement === field && typed === this.control.typed;
+  update(control, stamp) {
+    const { field, slider, stream } = this;
+    const { in_force: inForce, span } = control;
+    const typed = stream.unanswered(this.key, stamp)?.value ?? control.typed;
     this.control = control;
-    this.head.title = control.help;
+    change(this.head, { title: control.help });
     this.node.classList.toggle("vip-set", typed !== "");
-    if (field instanceof HTMLInputElement) field.placeholder = inForce;
-    if (!isTyping) field.value = control.choices.length ? typed || inForce : typed;
+    if (field instanceof HTMLInputElement) change(field, { placeholder: inForce });
+    change(field, { value: control.choices.length ? typed || inForce : typed });
     if (!span) return;
     const scale = (this.scale = new Scale(span));
-    Object.assign(slider, { min: scale.min, max: scale.max, step: scale.step });
+    change(slider, { min: String(scale.min), max: String(scale.max), step: String(scale.step) });
     const value = Number((typed || inForce).replaceAll(",", ""));
     if (Number.isFinite(value) && scale.valueAt(slider.valueAsNumber) !== value) {
       slider.valueAsNumber = scale.positionOf(value);
     }
-    slider.ariaValueText = typed || inForce;
-    [span.low, span.high].forEach((end, place) => {
-      if (document.activeElement !== this.ends[place]) this.ends[place].value = String(end);
-    });
+    change(slider, { ariaValueText: typed || inForce });
+    const ends = stream.unanswered(`${this.key} range`, stamp)?.value ?? [span.low, span.high];
+    this.ends.forEach((end, place) => change(end, { value: String(ends[place]) }));
   }
 }

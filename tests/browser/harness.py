@@ -14,6 +14,7 @@ Hooks in the page:
   .vip-fault      why the picture could not be drawn
   [data-handle]   start, wall, corner, probe, centre; data-label names each
   .vip-chart      data-ready
+  html            data-behind, while the page does not yet show every edit
 """
 
 import json
@@ -41,6 +42,7 @@ _IDLE = """() => {
     && app.dataset.testConnectionState === "CONNECTED"
     && document.querySelector('[data-testid="stElementContainer"]')
     && !document.querySelector(busy)
+    && !window.vipStream?.isBehind
     && !(performance.now() - window.vipAskedAt < 5000);
   if (!idle) window.vipIdleSince = performance.now();
   return idle && performance.now() - window.vipIdleSince > 300;

@@ -34,7 +34,7 @@ def move_to(page, name, share):
 
 
 def starting_point(page, name):
-    return page.locator(".st-key-starting-point").get_by_role("radio", name=name)
+    return page.get_by_role("radiogroup", name="Options").get_by_role("radio", name=name)
 
 
 def test_options_for_watching_follow_the_problem_and_a_misfit_offers_a_way_out(page, server):

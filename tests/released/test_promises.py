@@ -118,7 +118,7 @@ def test_a_saved_link_opens_whole(release, name, meaning):
     app.switch_page(f"pages/{meaning['page']}.py").run()
     assert not app.exception, app.exception[0].value
     assert not app.error and not app.toast
-    for draft in (links.decode(query), app.session_state.draft):
+    for draft in (links.decode(query), app.session_state.visitor.work.draft):
         problem = vipcore.Problem.from_spec(draft.spec())
         assert_means(problem, draft.settings(problem), meaning)
         assert draft.text.items() >= meaning["text"].items()

@@ -13,89 +13,72 @@ from vipcore.builders.numbers import written_rows
 from vipcore.decoding import decode
 from vipcore.errors import InputError
 from vipcore.spec import Spec
-from vipview.app import session, store
-from vipview.app.widgets import literal, stored
+from vipview.app import fields, session, store
+from vipview.app.filing import BUILDING
+from vipview.app.widgets import literal
+from vipview.editing import edits
 from vipview.editing.draft import Draft, assignments
+from vipview.editing.work import Work
+from vipview.stage.panel import digest
 
 _TYPES = ["csv", "tsv", "txt", "mtx", "mm", "mat", "npz", "npy"]
 _SENSES = {"As written": None, "Minimise": "minimise", "Maximise": "maximise"}
 
 
-def _typed() -> dict[str, Any]:
-    """Kept apart from the draft: a link carries the formulas, not what they were made from."""
-    return st.session_state.setdefault("builder.typed", {})
-
-
 def _field(
-    label: str, name: str, default: str, height: int = 92, explanation: str | None = None
+    label: str, name: str, default: str, lines: int = 3, explanation: str | None = None
 ) -> str:
-    return stored(
-        st.text_area,
-        label,
-        _typed(),
-        name,
-        default,
-        key=f"builder.{name}",
-        height=height,
-        help=explanation,
-    )
+    """Kept apart from the draft: a link carries the formulas, not what they were made from."""
+    return fields.kept_text(label, f"builder.{name}", default, lines=lines, help=explanation)
 
 
 def _choice(label: str, name: str, options: list[str], explanation: str | None = None) -> str:
-    return stored(
-        st.segmented_control,
-        label,
-        _typed(),
-        name,
-        options[0],
-        key=f"builder.{name}",
-        options=options,
-        required=True,
-        help=explanation,
-    )
+    return fields.kept_switch(label, f"builder.{name}", options, help=explanation, width="content")
 
 
-def _matrix(label: str, name: str, default: str, fields: Sequence[str] = ()) -> str:
-    """A field with an upload. `fields` are those that one file of several arrays may fill."""
-    typed = _field(
-        label,
-        name,
-        default,
-        110,
+def _matrix(label: str, name: str, default: str, names: Sequence[str] = ()) -> str:
+    """A field with an upload. `names` are the fields that one file of several arrays may fill."""
+    explanation = (
         "Paste from a spreadsheet, MATLAB or NumPy, or upload a CSV, Matrix Market, .mat or .npz "
-        "file. A file of several arrays fills every field that it names.",
+        "file. A file of several arrays fills every field that it names."
     )
-    st.file_uploader(
-        f"{label} as a file",
-        _TYPES,
-        key=f"builder.file.{name}",
-        label_visibility="collapsed",
-        on_change=_fill,
-        args=(name, fields or [name]),
-    )
+    with fields.group(f"builder.matrix.{name}"):
+        typed = _field(label, name, default, 4, explanation)
+        sends = edits.edit("matrix file", name=name, names=list(names or [name]))
+        key = f"builder.file.{name}"
+        fields.upload(f"{label} as a file", _TYPES, sends, key=key, is_unlabelled=True)
     return typed
 
 
-def _fill(name: str, fields: Sequence[str]) -> None:
+@edits.kind("matrix file")
+def _fill(work: Work, name: str, names: list[str], value: dict[str, Any]) -> None:
     """Writes an upload into the fields, where what was read can be seen and corrected."""
-    if (file := st.session_state[f"builder.file.{name}"]) is None:
-        return
-    data = file.getvalue()
     try:
-        if not is_array_file(data):
-            _typed()[name] = decode(data)
-            return
-        arrays = named_matrices(data, file.name)
-        variables = {field: field.rpartition(".")[2] for field in fields}
-        named = [field for field in fields if variables[field] in arrays and len(arrays) > 1]
-        _typed().update(
-            {
-                field: written_rows(chosen_matrix(arrays, file.name, variables[field]), "\n")
-                for field in {name, *named}
-            }
-        )
+        filled = _matrices_in(*fields.uploaded(value), name, [str(each) for each in names])
     except InputError as error:
-        st.session_state["builder.fault"] = f"The file was not opened. {error}"
+        session.memory()["builder.fault"] = work.number, f"The file was not opened. {error}"
+        return
+    # A file of several arrays is a whole problem. What earlier files gave goes, unless retyped.
+    earlier = fields.kept("builder.uploaded", {})
+    if len(filled) > 1:
+        for field in set(map(str, names)) - filled.keys():
+            if earlier.get(field) == digest(fields.kept(f"builder.{field}", "")):
+                edits.keep(work, f"builder.{field}", "")
+    for field, text in filled.items():
+        edits.keep(work, f"builder.{field}", text)
+    edits.keep(work, "builder.uploaded", earlier | {k: digest(text) for k, text in filled.items()})
+
+
+def _matrices_in(file_name: str, data: bytes, name: str, names: list[str]) -> dict[str, str]:
+    if not is_array_file(data):
+        return {name: decode(data)}
+    arrays = named_matrices(data, file_name)
+    variables = {field: field.rpartition(".")[2] for field in (name, *names)}
+    named = [field for field in names if variables[field] in arrays and len(arrays) > 1]
+    return {
+        field: written_rows(chosen_matrix(arrays, file_name, variables[field]), "\n")
+        for field in {name, *named}
+    }
 
 
 def _with_constraints(
@@ -151,12 +134,12 @@ def _bimatrix() -> Callable[[], Spec]:
     if form == "Zero-sum":
         table = _matrix(f"Row player's {word}", "zero-sum.A", "0 -1 1\n1 0 -1\n-1 1 0")
         return lambda: from_zero_sum(table, costs=costs)
-    fields = ("payoffs.A", "payoffs.B")
+    names = ("payoffs.A", "payoffs.B")
     left, right = st.columns(2)
     with left:
-        first = _matrix(f"Row player's {word}", fields[0], "3 0\n0 2", fields)
+        first = _matrix(f"Row player's {word}", names[0], "3 0\n0 2", names)
     with right:
-        second = _matrix(f"Column player's {word}", fields[1], "2 0\n0 3", fields)
+        second = _matrix(f"Column player's {word}", names[1], "2 0\n0 3", names)
     return lambda: from_bimatrix(first, second, costs=costs)
 
 
@@ -167,7 +150,7 @@ def _affine() -> Callable[[], Spec]:
     for column, (name, default) in zip(st.columns(4), defaults.items(), strict=True):
         with column:
             given.append(_matrix(name, name, default, list(defaults)))
-    nonnegative = st.checkbox("x ≥ 0", value=True, key="builder.nonnegative")
+    nonnegative = fields.kept_checkbox("x ≥ 0", "builder.nonnegative", True)
     return lambda: from_matrices(given[0], given[1], given[2], given[3], nonnegative)
 
 
@@ -179,24 +162,31 @@ _KINDS = {
 }
 
 
-@st.dialog("Build a problem", width="large")
+def _close() -> None:
+    session.memory().pop(BUILDING, None)
+
+
+@st.dialog("Build a problem", width="large", on_dismiss=_close)
 def build_dialog() -> None:
+    memory, work = session.memory(), session.work()
     with st.container(key="builder"):
-        kind = st.segmented_control(
-            "From", list(_KINDS), default="Objective", required=True, key="builder.kind"
-        )
-        build = _KINDS[kind]()
-        if fault := st.session_state.pop("builder.fault", ""):
-            st.error(literal(fault))
-        if not st.button("Write it into the editor", type="primary"):
-            return
-        try:
-            built = Draft.of_spec(build())
-            store.problem_of(built.spec())
-        except InputError as error:
-            st.error(literal(str(error)))
-            return
-    session.adopt(built)
+        build = _KINDS[_choice("From", "kind", list(_KINDS))]()
+        place = st.empty()
+        if fields.pressed("Write it into the editor", is_primary=True):
+            try:
+                _write(build())
+            except InputError as error:
+                memory["builder.fault"] = work.number, str(error)
+        number, fault = memory.get("builder.fault", (None, ""))
+        if number == work.number:
+            place.error(literal(fault))
+
+
+def _write(spec: Spec) -> None:
+    built = Draft.of_spec(spec)
+    store.problem_of(built.spec())
+    session.edit(session.work().open, built)
     if description := built.text["description"]:
-        st.session_state["builder.said"] = description
+        session.say(description)
+    _close()
     st.rerun()

@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -12,105 +12,77 @@ from vipcore.merits import MERIT_OPTIONS, MERITS
 from vipcore.options import Option, Slider, as_typed
 from vipcore.problem import Problem
 from vipcore.settings import SEED
-from vipcore.solvers import SOLVERS
+from vipcore.solvers import SOLVERS, solver_class
 from vipcore.solvers.base import Solver
-from vipview.app import editor, live, session, text_options
-from vipview.app.controls import Control, Span, control_list
-from vipview.app.widgets import bound, literal
-from vipview.editing import watching
+from vipview.app import adapter, editor, fields, session, text_options
+from vipview.app.fields import Control, Span, control_list
+from vipview.app.widgets import literal
+from vipview.editing import edits, watching
+from vipview.editing.edits import edit
+from vipview.editing.work import Work
 
 _STARTING_POINTS = {watching.PUBLISHED: watching.publish, watching.WATCHING: watching.watch}
 
 
-@dataclass
-class _Choices:
-    """What the sidebar shows of them."""
-
-    solvers: dict[str, str]  # labels by name
-    merits: dict[str, str]
-    merit: str
-    default_merit: str
-    starting_point: str | None
-    controls: list[Control]
-
-
-def _choices() -> _Choices:
-    draft, problem = session.draft(), editor.edited().problem
-    solver, options = SOLVERS[draft.solver], draft.solver_options
-    # While the text has a fault, the controls stay as they were for the last problem.
-    shown = editor.last_problem()
-    own = solver.default_merit(shown) if shown else "regularized-gap"
-    merit = options["merit"] if options.get("merit") in list(MERITS) else own
-    return _Choices(
-        _solver_labels(problem),
-        _merit_labels(problem, solver),
-        merit,
-        own,
-        watching.starting_point(draft),
-        _controls(solver, merit, shown),
-    )
-
-
 def solver_picker() -> None:
     """Draws the choices into the sidebar. `session.draft().settings(problem)` reads them."""
-    draft, shown = session.draft(), live.sidebar_shows(_choices)
-    solver, merit = SOLVERS[draft.solver], shown.merit
-
-    def write_merit(name: str) -> None:
-        options = session.draft().solver_options
-        options.pop("merit", None)
-        options.update({} if name == shown.default_merit else {"merit": name})
-
+    if adapter.is_preview():
+        return
+    draft, problem = session.draft(), editor.edited().problem
+    solver, merit = SOLVERS[draft.solver], draft.solver_options.get("merit")
+    merit = merit if merit in list(MERITS) else _default_merit(solver)
+    # While the text has a fault, the controls stay as they were for the last problem.
+    controls = _controls(solver, merit, editor.last_problem())
+    # The sliders of a rule's numbers belong beneath the rule.
+    has_text = any(option.kind == "text" for option in solver.declared().values())
+    label = "Merit function" if solver.uses_merit else "Merit function, for the picture only"
     with st.sidebar:
-        _labelled_choice(
-            "Solver",
-            shown.solvers,
-            draft.solver,
-            lambda name: watching.pick(session.draft(), name),
-            key="solver",
-            help=literal(solver.summary),
-        )
-        if not solver.presets():  # a list of presets stands in for the two starting points
-            bound(
-                st.segmented_control,
-                "Options",
-                shown.starting_point,
-                lambda name: name and _STARTING_POINTS[name](session.draft()),
-                key="starting-point",
-                options=list(_STARTING_POINTS),
-                required=True,
-                label_visibility="collapsed",
-                width="stretch",
-            )
-        text_options.show(solver)
-        if has_text := any(option.kind == "text" for option in solver.declared().values()):
-            # The sliders of a rule's numbers belong beneath the rule.
-            control_list(shown.controls, "options", _write)
-        _labelled_choice(
-            "Merit function" if solver.uses_merit else "Merit function, for the picture only",
-            shown.merits,
-            merit,
-            write_merit,
-            key="merit",
-            help=f"${MERITS[merit].latex}$\n\n{literal(MERITS[merit].validity)}",
-        )
-        if not has_text:
-            control_list(shown.controls, "options", _write)
+        with fields.group("solver-group"):
+            labels, summary = _solver_labels(problem), solver.summary
+            fields.choice("Solver", labels, solver.name, edit("solver"), key="solver", help=summary)
+            if not solver.presets():  # a list of presets stands in for the two starting points
+                fields.switch(
+                    "Options",
+                    list(_STARTING_POINTS),
+                    watching.starting_point(draft),
+                    edit("starting point"),
+                    key="starting-point",
+                    is_unlabelled=True,
+                )
+            text_options.show(solver)
+            if has_text:
+                control_list(controls, "options", edit("option", solver=solver.name))
+        with st.container(key="merit-label"):
+            about = MERITS[merit]
+            st.markdown(label, help=f"${about.latex}$\n\n{literal(about.validity)}")
+        with fields.group("merit-group"):
+            labels = _merit_labels(problem, solver)
+            fields.choice(label, labels, merit, edit("merit"), key="merit", is_unlabelled=True)
+            if not has_text:
+                control_list(controls, "options", edit("option", solver=solver.name))
 
 
-def _labelled_choice(
-    label: str, labels: dict[str, str], name: str, write: Any, **settings: Any
-) -> None:
-    """A list whose labels may change. The widget holds the label, so that it is shown anew."""
-    names = {text: name for name, text in labels.items()}
-    bound(
-        st.selectbox,
-        label,
-        labels[name],
-        lambda text: text in names and write(names[text]),
-        options=list(names),
-        **settings,
-    )
+def _default_merit(solver: type[Solver]) -> str:
+    problem = editor.edited().problem or editor.last_problem()
+    return solver.default_merit(problem) if problem else "regularized-gap"
+
+
+@edits.kind("solver")
+def _pick_solver(work: Work, value: str) -> None:
+    watching.pick(work.draft, solver_class(value).name)
+
+
+@edits.kind("starting point")
+def _pick_starting_point(work: Work, value: str) -> None:
+    if value in _STARTING_POINTS:
+        _STARTING_POINTS[value](work.draft)
+
+
+@edits.kind("merit")
+def _pick_merit(work: Work, value: str) -> None:
+    options = work.draft.solver_options
+    options.pop("merit", None)
+    options.update({} if value == _default_merit(SOLVERS[work.draft.solver]) else {"merit": value})
 
 
 def _solver_labels(problem: Problem | None) -> dict[str, str]:
@@ -210,16 +182,18 @@ def _span(option: Option, side: float) -> Span | None:
     return Span(low, high, option.slider.log, option.kind == "integer") if low < high else None
 
 
-def _write(name: str, text: str) -> None:
-    draft = session.draft()
+@edits.kind("option")
+def _write(work: Work, solver: str, name: str, value: str) -> None:
+    typed: Any = value.strip()
     if name == "seed":
-        draft.seed = text.strip() or 0
+        work.draft.seed = typed or 0
         return
-    declared = text_options.declared_with(SOLVERS[draft.solver], draft.solver_options)
-    option = {**MERIT_OPTIONS, **declared}.get(name)
-    value: Any = text.strip()
+    options = work.draft.options.setdefault(solver_class(solver).name, {})
+    option = {**MERIT_OPTIONS, **text_options.declared_with(solver_class(solver), options)}.get(
+        name
+    )
     with suppress(InputError):
-        value = value if option is None or option.kind == "matrix" else option.read(value, name)
-    draft.solver_options.pop(name, None)
-    if option and value not in ("", option.default):
-        draft.solver_options[name] = value
+        typed = typed if option is None or option.kind == "matrix" else option.read(typed, name)
+    options.pop(name, None)
+    if option and typed not in ("", option.default):
+        options[name] = typed

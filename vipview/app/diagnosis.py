@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from vipcore.result import Result
-from vipview.app import store
+from vipview.app import adapter, session, store
 from vipview.app.tune import pins
 from vipview.app.widgets import literal
 from vipview.scenes import diagnoses_of
@@ -44,8 +44,8 @@ def show(
             literal(f"Try {diagnosis.remedy}"),
             key=f"{key}.remedy.{place}",
             width="stretch",
-            on_click=pins.compare,
-            args=(pins.Pin.of(result.problem, result.settings), remedy),
+            on_click=session.later,
+            args=(pins.compare, pins.Pin.of(result.problem, result.settings), remedy),
         )
         if is_pressed and not on_tune:
-            st.switch_page("pages/tune.py")
+            adapter.switch_page("tune")

@@ -2,22 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-import streamlit as st
 
 from vipcore.analysis.geometry import snapped
 from vipcore.arrays import Array
 from vipcore.errors import InputError
 from vipcore.problem import Problem
-from vipview.app import editor, live, session, store
+from vipview.app import adapter, editor, fields, live, session, store
+from vipview.editing import edits
 from vipview.editing.draft import LABELS, Draft
 from vipview.editing.rewriting import Rewriter, Text, start_text
 from vipview.editing.walls import Fence
+from vipview.editing.work import Work
 from vipview.player.handles import NEW_WALL, Drag, Handle
 from vipview.stage import View
 
+Mover = Callable[[Work, Problem, Drag], None]
+
 _SHORTENINGS = 8  # halvings of a corner's move, in search of the farthest that keeps S convex
+_movers: dict[str, Mover] = {}
 
 
 @dataclass
@@ -25,36 +30,65 @@ class _Reshaping:
     """A drag of a wall or a corner. Each of its moves starts from the text as the drag found it."""
 
     gesture: int
-    text: dict[str, str]
+    found: dict[str, str]
     rewriter: Rewriter
+    last: dict[str, str]  # of the latest move that left S an interior
 
 
-def follower(apply: Callable[[Drag], None], problem: Problem | None) -> Callable[[Drag], None]:
-    """The player's `on_drag`: applies each move, and has the page do less until the release.
+class PlayerHost:
+    """Puts what the viewer does to a page's players into the stream of edits."""
 
-    Args:
-        apply: Changes the draft, or the page's own choices, for one move.
-        problem: The problem in the picture, or None if there is none.
-    """
+    @property
+    def notes(self) -> dict[str, Any]:
+        """Where the players remember what the browser holds."""
+        return session.memory().setdefault("player", {})
 
-    def follow(drag: Drag) -> None:
-        if problem and len(drag.point) == problem.n:
-            apply(drag)
-        if not drag.held:
-            live.release()
-            st.rerun(scope="app")
-        st.session_state["dragging.extent"] = drag.extent
-        live.hold_handle(drag.name)
+    def takes(self, key: str, data: dict[str, Any], on_drag: Callable[[Drag], None] | None) -> bool:
+        """Stamps a player's data, and says whether it goes by the route instead of the page."""
+        session.memory().setdefault("followers", {})[key] = on_drag
+        now = adapter.drawing()
+        data["stamp"] = now and now.stamp | {"key": key}
+        if now and now.preview:
+            now.preview.pictures[key] = data
+        return adapter.is_preview()
 
-    return follow
+    def event(self, key: str) -> Any:
+        """A click on this player, when its turn has come."""
+        press = fields.press_of(key)
+        return press.get("value") if press and adapter.visitor().answer(press) else None
+
+
+def handle(*names: str) -> Callable[[Mover], Mover]:
+    """Registers the function that writes a drag into the draft, by the first word of its name."""
+
+    def register(mover: Mover) -> Mover:
+        _movers.update(dict.fromkeys(names, mover))
+        return mover
+
+    return register
+
+
+@edits.kind("drag")
+def _drag(work: Work, key: str, value: dict[str, Any]) -> None:
+    drag, problem = Drag.read(value), editor.edited().problem
+    mover = drag and _movers.get(drag.name.partition(" ")[0])
+    if drag and mover and problem:
+        mover(work, problem, drag)
+    elif drag and not mover and (follow := session.memory().get("followers", {}).get(key)):
+        follow(drag)
+    else:
+        raise InputError("The picture changed under that drag, so it is left out.")
+
+
+def follower(apply: Callable[[Drag], None], problem: Problem) -> Callable[[Drag], None]:
+    """The player's `on_drag`, for a handle that changes only the page's own choices."""
+    return lambda drag: apply(drag) if len(drag.point) == problem.n else None
 
 
 def steady(view: View) -> View:
     """The view, with the axes held still while a handle is."""
-    held = live.held()
-    if held and held.is_handle:
-        return replace(view, extent=st.session_state["dragging.extent"])
-    return view
+    drag = Drag.read(held.move) if (held := live.held()) else None
+    return replace(view, extent=drag.extent) if drag else view
 
 
 def probe_point(problem: Problem, drag: Drag, landmarks: Array) -> Array:
@@ -92,29 +126,35 @@ def _wall_handles(fence: Fence) -> tuple[list[Handle], bool]:
     return [*walls, *corners], fence.is_plane
 
 
-def move_in_problem(drag: Drag) -> None:
-    """Writes a drag of the start, a wall or a corner into the draft's text."""
-    draft, problem = session.draft(), editor.edited().problem
-    if problem is None:
-        return
-    if drag.name == "start":
-        draft.text["start"] = start_text(problem, drag.point)
-        return
-    reshaping: _Reshaping | None = st.session_state.get("dragging.reshaping")
-    if reshaping is None or reshaping.gesture != drag.gesture:
+@handle("start")
+def _move_start(work: Work, problem: Problem, drag: Drag) -> None:
+    if len(drag.point) == problem.n:
+        work.draft.text["start"] = start_text(problem, drag.point)
+
+
+@handle("wall", "corner", NEW_WALL.partition(" ")[0])
+def _reshape(work: Work, problem: Problem, drag: Drag) -> None:
+    draft = work.draft
+    reshaping: _Reshaping | None = session.memory().get("reshaping")
+    if reshaping is None or (reshaping.gesture, reshaping.found) != (drag.gesture, draft.text):
         typed = {name: draft.text[name] for name in ("constraints", "parameters")}
-        reshaping = _Reshaping(drag.gesture, dict(draft.text), Rewriter(problem, typed))
-        st.session_state["dragging.reshaping"] = reshaping
-    changed = _reshaped(reshaping.rewriter, drag)
-    if changed is None:
-        return
-    text = reshaping.text | dict(changed)
-    if draft.example and text["constraints"] != reshaping.text["constraints"]:
+        found = dict(draft.text)
+        reshaping = _Reshaping(drag.gesture, found, Rewriter(problem, typed), found)
+        session.memory()["reshaping"] = reshaping
+    changed = _reshaped(reshaping.rewriter, drag) if len(drag.point) == problem.n else None
+    text = reshaping.found | dict(changed or reshaping.last)
+    if draft.example and text["constraints"] != reshaping.found["constraints"]:
         # The example's name and description no longer fit.
         original = Draft.of_example(draft.example).text
         text |= {name: "" for name in LABELS if text[name] == original[name]}
     if _is_plane_figure(replace(draft, text=text)):
-        draft.text.update(text)
+        reshaping.last = text
+    draft.text.update(reshaping.last)
+    if lost := reshaping.rewriter.parameters_lost(draft.text):
+        work.said.append(
+            f"No value of {' or '.join(lost)} gives that wall and leaves the rest alone, so it is "
+            "now written in numbers. Undo brings the formula back."
+        )
 
 
 def _reshaped(rewriter: Rewriter, drag: Drag) -> Text | None:

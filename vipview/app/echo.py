@@ -1,9 +1,12 @@
 """The problem as it was understood, typeset."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from vipcore import typeset
 from vipcore.problem import Problem
+from vipview.app import live, store
 
 _ROOM = r"\vphantom{\bigg|}"  # keeps the fractions of neighbouring lines apart
 _PAIRING = (
@@ -14,7 +17,10 @@ _PAIRING = (
 
 def show(problem: Problem) -> None:
     """F with its pairing, S and the givens. What they expand to is a click away."""
-    with st.container(key="echo", gap=None):
+    place = live.depending_on(store.key_of(replace(problem.spec, start=())))
+    if place is None:
+        return
+    with place, st.container(key="echo", gap=None):
         with st.container(key="echo-f"):
             st.markdown(_lines(typeset.components(problem)), help=_PAIRING)
         items = typeset.conditions(problem) + typeset.givens(problem)
@@ -27,7 +33,6 @@ def _lines(formulas: list[str]) -> str:
     return "  \n".join(f"${formula}$" for formula in formulas)
 
 
-@st.fragment
 def _written_out(problem: Problem) -> None:
     popover = st.popover("Written out", type="tertiary", key="written-out", on_change="rerun")
     if popover.open:  # fifty long rows are slow to typeset, so they wait until they are wanted

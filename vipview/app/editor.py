@@ -2,8 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
-from typing import Any
+from functools import cache
 
 import streamlit as st
 
@@ -11,15 +10,14 @@ from vipcore.errors import InputError
 from vipcore.files import example_names, example_spec
 from vipcore.options import as_typed
 from vipcore.problem import Problem
-from vipview.app import controls, echo, live, parameters, session, store
-from vipview.app.widgets import bound, literal
-from vipview.editing import watching
-from vipview.editing.draft import LABELS, Draft
+from vipview.app import adapter, echo, fields, live, parameters, session, store
+from vipview.editing import edits, watching
+from vipview.editing.draft import LABELS, Draft, as_unicode
+from vipview.editing.edits import edit
+from vipview.editing.work import Work
 
-_FORMULAS = ("F", "constraints")
 _SUPPLIED = ("variables", "define", "parameters")
 _MOST_OFFERS = 3
-_LETTERS_A_LINE = 26
 _DETAILS = {
     "variables": ("Variables", "inferred, in natural order", "The order pairs Fᵢ with xᵢ."),
     "parameters": ("Parameters", "a = 0.5", "Named numbers. Each gets a slider."),
@@ -47,73 +45,53 @@ def _example_titles() -> dict[str, str]:
 
 def edited() -> Edited:
     """What the draft's text says now."""
-    text = session.draft().text
-    last = st.session_state.get("edited")
-    if last is None or last[0] != text:
-        last = st.session_state.edited = dict(text), _read(session.draft())
+    draft, memory = session.draft(), session.memory()
+    last = memory.get("edited")
+    if last is None or last[0] != (draft.text, draft.extra):
+        last = memory["edited"] = (dict(draft.text), dict(draft.extra)), _read(draft)
     if last[1].problem:
-        st.session_state.last_problem = last[1].problem
+        memory["last_problem"] = last[1].problem
     return last[1]
 
 
 def last_problem() -> Problem | None:
     """The latest problem that had no fault."""
-    return st.session_state.get("last_problem")
+    return session.memory().get("last_problem")
 
 
-def take_stock() -> None:
-    """Fits the options to the problem, and records the draft for Undo and in the address bar."""
-    if live.held():
-        return
-    draft = session.draft()
-    if draft.solver in draft.fitted and (problem := edited().problem):
-        watching.refit(draft, problem)
-    session.history().note(draft)
-    session.keep_link()
+@edits.after_each
+def _fit_to_problem(work: Work) -> None:
+    problem = edited().problem
+    if problem:
+        watching.refit(work.draft, problem)
+    parameters.fix_ranges(work.draft, problem)
 
 
 def problem_editor() -> Edited:
     """Draws the editor into the sidebar and reads the draft."""
     draft, read = session.draft(), edited()
-    live.sidebar_shows(_surroundings)
-    with st.sidebar:
-        with st.container(horizontal=True, vertical_alignment="bottom", gap="xxsmall", wrap=False):
+    if adapter.is_preview():
+        return read
+
+    def text(name: str, label: str, hint: str, explanation: str | None = None) -> None:
+        lines = 1 if name in ("variables", "start", "name") else 2
+        sends = edit("text", name=name)
+        more = {"key": f"text.{name}", "placeholder": hint, "help": explanation}
+        fields.text(label, draft.text[name], sends, lines=lines, **more)
+
+    with st.sidebar, fields.group("editor"):
+        with fields.group("opening", "row"):
             _example_list(draft)
-            controls.undo_buttons()
-        _text_area(draft, "F", "F, a component a line", "2x + y - 1\nx^2 - y")
-        _text_area(draft, "constraints", "Constraints", "0 <= x <= 2\nx^2 + y^2 <= 4")
-        with st.container():
-            parameters.sliders(last_problem)
+            history = session.work().history
+            fields.part("undo", "Undo", can_undo=history.can_undo, can_redo=history.can_redo)
+        text("F", "F, a component a line", "2x + y - 1\nx^2 - y")
+        text("constraints", "Constraints", "0 <= x <= 2\nx^2 + y^2 <= 4")
+        parameters.sliders(last_problem())
         at_fault = read.error is not None and read.error.section.split(",")[0] in _DETAILS
-        if at_fault:
-            st.session_state.details = True
-        with st.expander("Variables, parameters, start", key="details", on_change="rerun"):
-            for name, (label, hint, explanation) in _DETAILS.items():
-                widget = (
-                    st.text_area if name in ("parameters", "define", "window") else st.text_input
-                )
-                extra = {"height": 68} if widget is st.text_area else {}
-                write = partial(_write, name)
-                bound(
-                    widget,
-                    label,
-                    draft.text[name],
-                    write,
-                    key=f"text.{name}",
-                    placeholder=hint,
-                    help=explanation,
-                    **extra,
-                )
+        with fields.group("details", "folder", "Variables, parameters, start", is_open=at_fault):
+            for name, details in _DETAILS.items():
+                text(name, *details)
     return read
-
-
-def _surroundings() -> tuple[Any, ...]:
-    """All that the editor shows besides the text of F and the constraints."""
-    draft, read, history = session.draft(), edited(), session.history()
-    fields = {
-        name: _height(text) if name in _FORMULAS else text for name, text in draft.text.items()
-    }
-    return fields, read.error is None or read.error.section, history.can_undo, history.can_redo
 
 
 def current_problem() -> Problem | None:
@@ -129,13 +107,13 @@ def show_echo(read: Edited) -> None:
     if read.problem:
         echo.show(read.problem)
     elif read.error:
-        show_error(read.error)
+        show_error(read.error, "text")
 
 
-def show_error(error: InputError) -> None:
+def show_error(error: InputError, key: str = "run") -> None:
     """The message, and the line that it is about with a mark under the place, and any remedy."""
     message = str(error)
-    st.error(literal(message[0].upper() + message[1:]), icon=":material/error:")
+    live.alert(f"fault-{key}", "error", message[0].upper() + message[1:], icon="error")
     draft = session.draft()
     is_in_option = error.section in draft.solver_options  # such as a typed rule
     typed = draft.solver_options[error.section] if is_in_option else draft.text.get(error.section)
@@ -155,16 +133,16 @@ def _offer_remedy(error: InputError) -> None:
     if names := (new or unknown)[:_MOST_OFFERS]:
         with st.container(horizontal=True):
             for name in names:
-                if st.button(literal(f"Make {name} a slider"), icon=":material/tune:"):
-                    parameters.add(name)
-                    st.rerun()
-    elif (
-        problem
-        and (offer := watching.nearest(draft, problem))
-        and st.button(literal(offer.words), type="primary")
-    ):
-        watching.accept(draft, offer)
-        st.rerun()
+                sends = edit("parameter", name=name, value="1")
+                fields.button(f"Make {name} a slider", sends, key=f"slider.{name}", icon="tune")
+    elif problem and (offer := watching.nearest(draft, problem)):
+        fields.button(offer.words, edit("remedy"), key="remedy", is_primary=True)
+
+
+@edits.kind("remedy")
+def _take_remedy(work: Work) -> None:
+    if (problem := edited().problem) and (offer := watching.nearest(work.draft, problem)):
+        watching.accept(work.draft, offer)
 
 
 def _read(draft: Draft) -> Edited:
@@ -191,49 +169,53 @@ def _read(draft: Draft) -> Edited:
 
 def _example_list(draft: Draft) -> None:
     """The examples, after the visitor's own problems that something else was opened over."""
-    own = {
-        f"Yours, {place}: {kept.text['name'] or '; '.join(kept.text['F'].splitlines())}"[:80]: kept
-        for place, kept in enumerate(session.typed_work(), 1)
-    }
+    own = {}
+    for place, record in enumerate(session.work().yours, 1):
+        text = record.draft().text
+        words = text["name"] or "; ".join(text["F"].splitlines())
+        own[f"yours {record.name}"] = f"Yours, {place}: {words}"[:80]
     titles = _example_titles()
-
-    def open_choice(name: str | None) -> None:
-        if name in own:
-            session.adopt(own[name].copy())
-        elif name in titles:
-            _open_example(name)
-
-    bound(
-        st.selectbox,
+    fields.choice(
         "Example",
-        draft.example if draft.text["name"] and draft.example else None,
-        open_choice,
+        dict(reversed(own.items())) | titles,
+        draft.example if draft.text["name"] == titles.get(draft.example) else None,
+        edit("example"),
         key="example",
-        options=[*reversed(own), *titles],
-        format_func=lambda name: titles.get(name, name),
         placeholder="Your own problem",
+        opens=True,
     )
 
 
-def _open_example(name: str) -> None:
+@edits.kind("example")
+def _open_example(work: Work, value: str, entry: str = "") -> None:
     """With the solver in use if it can run there, and otherwise with the example's own."""
-    problem = store.problem_of(Draft.of_example(name).spec())
-    old = session.draft()
-    plain = replace(old, options={})
-    for source in (old, plain):
-        opened = Draft.of_example(name)
-        watching.carry_over(source, opened)
+    for record in work.yours:
+        if value == f"yours {record.name}":
+            work.open(record.draft(), entry=entry)
+            return
+    problem, old = store.problem_of(Draft.of_example(value).spec()), work.draft
+    for options in (old.options, watching.typed_options(old)):
+        opened = Draft.of_example(value)
+        watching.carry_over(replace(old, options=options), opened)
         watching.refit(opened, problem)
         if watching.can_run(problem, opened.solver, opened.solver_options):
             break
+        if watching.has_typo(opened):  # the page says where it is
+            break
     else:
-        opened = Draft.of_example(name)
+        opened = Draft.of_example(value)
         watching.pick(opened, opened.solver)
-    session.adopt(opened)
+    for solver, typed in watching.typed_options(old).items():
+        opened.options[solver] = opened.options.get(solver, {}) | typed
+    work.open(opened, entry=entry)
 
 
-def _write(name: str, text: str) -> None:
-    draft = session.draft()
+@edits.kind("text")
+def write(work: Work, name: str, value: str) -> None:
+    """Sets the text of one of the draft's fields."""
+    draft, text = work.draft, as_unicode(value)
+    if draft.text.get(name, text) == text:
+        return
     draft.text[name] = text
     if draft.example and name in ("F", "constraints", "define"):
         # It is the visitor's own problem now. What the example supplied and they did not type goes.
@@ -241,11 +223,9 @@ def _write(name: str, text: str) -> None:
         for supplied in (*LABELS, *(["window"] if name == "constraints" else [])):
             if draft.text[supplied] == original[supplied]:
                 draft.text[supplied] = ""
+        if name == "F" and draft.text["start"] in edits.supplied_starts(draft.example):
+            draft.text["start"] = ""
         _drop_leftovers(draft, original)
-    if name in _FORMULAS:
-        live.release()
-        take_stock()
-        live.after_edit()
 
 
 def _drop_leftovers(draft: Draft, original: dict[str, str]) -> None:
@@ -262,21 +242,3 @@ def _drop_leftovers(draft: Draft, original: dict[str, str]) -> None:
     listed, used = (set(re.findall(r"[^\W\d_]+", draft.text[key])) for key in ("variables", "F"))
     if "variables" in left and not listed & used:
         draft.text["variables"] = ""
-
-
-def _height(text: str) -> int:
-    """Of a text area, in pixels, for browsers that do not fit it to its text."""
-    wrapped = sum(1 + len(line) // _LETTERS_A_LINE for line in text.split("\n"))
-    return 58 + 20 * min(max(wrapped, 2), 6)
-
-
-def _text_area(draft: Draft, name: str, label: str, hint: str) -> None:
-    bound(
-        st.text_area,
-        label,
-        draft.text[name],
-        partial(_write, name),
-        key=f"text.{name}",
-        placeholder=hint,
-        height=_height(draft.text[name]),
-    )

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from vipcore.result import Result
-from vipview.app import live, store
-from vipview.app.widgets import literal
+from vipview.app import live, session, store
 from vipview.scene import Scene
 from vipview.scenes import changes
 
@@ -15,12 +14,15 @@ from vipview.scenes import changes
 @dataclass
 class _Runs:
     settled: Result  # the last that was not part of a drag
+    entry: str  # changes when another problem is opened
     earlier: Result | None = None
 
 
 def before(result: Result) -> Result | None:
     """The run before the change that led to this one. A whole drag is one change."""
-    runs: _Runs = st.session_state.setdefault("feedback", _Runs(result))
+    memory, entry = session.memory(), session.work().entry
+    runs: _Runs = memory.get("feedback") or _Runs(result, entry)
+    runs = memory["feedback"] = runs if runs.entry == entry else _Runs(result, entry)
     if store.run_key(result) == store.run_key(runs.settled):
         earlier = runs.earlier
     else:
@@ -39,9 +41,8 @@ def line(result: Result) -> None:
     """One line on what changed, if anything did."""
     earlier = before(result)
     if earlier is not None:
-        text = literal(f"With this change: {changes.difference(earlier, result)}.")
         with st.container(key="changed"):
-            st.caption(text)
+            live.caption("changed", f"With this change: {changes.difference(earlier, result)}.")
 
 
 def key(result: Result) -> Hashable:

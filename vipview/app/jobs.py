@@ -10,6 +10,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from vipcore.experiments.workers import WorkerError
+from vipview.app import adapter, session
 
 T = TypeVar("T")
 
@@ -25,21 +26,10 @@ _TURN = 0.01
 _foreground: set[int] = set()  # the threads that a visitor expects a picture from at once
 _one_long_job = threading.Lock()
 _crowded_until = 0.0
-_script = threading.local()
 
 
 class TakesLong(Exception):
-    """A job needs its progress and its stop button, where `quick_only` forbids them."""
-
-
-@contextmanager
-def quick_only() -> Iterator[None]:
-    """Makes `run` raise TakesLong in place of showing progress. The job goes on meanwhile."""
-    _script.is_quick_only = True
-    try:
-        yield
-    finally:
-        _script.is_quick_only = False
+    """A job needs its progress and its stop button, for which a preview has no place."""
 
 
 @contextmanager
@@ -160,7 +150,7 @@ def run(
     with _waiting_for(slot, key, work) as job:
         place = st.empty()
         if not job.finished.wait(max(0.0, job.began + _QUICK - time.monotonic())):
-            if getattr(_script, "is_quick_only", False):
+            if adapter.is_preview():
                 raise TakesLong
             with place.container():
                 _show_progress(slot, job, label, preview)
@@ -173,6 +163,8 @@ def latest(slot: str, key: Hashable, work: Callable[[Job], T], label: str) -> tu
 
     Until it has, the page draws that value and then calls `run_again`.
     """
+    if adapter.is_preview():
+        raise TakesLong
     with _waiting_for(slot, key, work) as job:
         place, bar = st.empty(), None
         while not job.finished.wait(_TURN) and job.partial is job.shown:
@@ -197,11 +189,15 @@ def run_again() -> None:
 @contextmanager
 def _waiting_for(slot: str, key: Hashable, work: Callable[[Job], Any]) -> Iterator[Job]:
     """The slot's job, begun if need be. Its failure is raised at the end of the block."""
-    jobs: dict[str, Job] = st.session_state.setdefault("jobs", {})
-    job = jobs.get(slot)
-    if job is None or job.key != key or not job.claim():
-        forget(slot)
-        job = jobs[slot] = Job(key, work, is_awaited=True)
+    own, other = _jobs(adapter.is_preview()), _jobs(not adapter.is_preview())
+    alike = (job for job in (own.get(slot), other.get(slot)) if job and job.key == key)
+    job = next((job for job in alike if job.claim()), None) or Job(key, work, is_awaited=True)
+    if (earlier := own.get(slot)) and earlier not in (job, other.get(slot)):
+        earlier.stop()
+    own[slot] = job
+    if not adapter.is_preview() and (ahead := other.get(slot)) and ahead.is_slow and ahead != job:
+        other.pop(slot, None)
+        ahead.stop()
     try:
         with foreground(active=False):
             yield job
@@ -214,13 +210,20 @@ def _waiting_for(slot: str, key: Hashable, work: Callable[[Job], Any]) -> Iterat
         raise job.error.with_traceback(job.error.__traceback__)
 
 
+def _jobs(of_previews: bool) -> dict[str, Job]:
+    """A preview may be a move ahead of the page, and must not stop the job that the page awaits."""
+    return session.memory().setdefault("jobs.preview" if of_previews else "jobs", {})
+
+
 def forget(slot: str) -> None:
     """Stops and drops a slot's job, so that the next call runs afresh."""
-    if job := st.session_state.get("jobs", {}).pop(slot, None):
-        job.stop()
+    for jobs in () if adapter.is_preview() else (_jobs(False), _jobs(True)):
+        if job := jobs.pop(slot, None):
+            job.stop()
 
 
 def _progress_bar(place: DeltaGenerator, slot: str, job: Job) -> DeltaGenerator:
+    adapter.send_receipt("begun")  # edits may be waiting behind a press that has been answered
     row = place.container(horizontal=True, vertical_alignment="center")
     bar = row.empty()
     row.button("Stop", key=f"stop.{slot}", on_click=job.stop, help="Keeps what is found so far.")

@@ -1,18 +1,18 @@
-"""While a slider or a handle is held, only the main area of the page runs again, and does less."""
+"""While a slider or a handle is held a page does less, and its picture goes by the route."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TypeVar
+from html import escape
+from typing import Any, Literal
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from vipcore.errors import InputError
-from vipview.app import jobs, session
+from vipview.app import adapter, session
 from vipview.app.widgets import literal
 
-T = TypeVar("T")
-
-_FRAGMENT = "main-area"
+Colour = Literal["success", "info", "warning", "error"]
 
 
 @dataclass(frozen=True)
@@ -23,124 +23,82 @@ class Held:
         name: Such as "start", or the name of a parameter or an option.
         is_option: Whether it is an option of the solver.
         is_handle: Whether it is a handle on the picture.
+        move: For a handle, the browser's message, as `Drag.read` takes it.
     """
 
     name: str
     is_option: bool = False
     is_handle: bool = False
+    move: Any = None
 
     @property
     def changes_landscape(self) -> bool:
         """Whether it is a parameter or a part of S, and not an option or a point."""
-        return (
-            "wall" in self.name or "corner" in self.name if self.is_handle else not self.is_option
-        )
+        if self.is_handle:
+            return not self.name.startswith(("start", "probe", "centre"))
+        return not self.is_option
 
 
 def held() -> Held | None:
     """What is being dragged or slid just now."""
-    return st.session_state.get("live.held")
+    match (now := adapter.drawing()) and now.held:
+        case {"kind": "drag", "value": {"name": str(name)} as move}:
+            return Held(name, is_handle=True, move=move)
+        case {"kind": kind, "name": str(name)}:
+            return Held(name, is_option=kind == "option")
+    return None
 
 
-def hold(name: str, is_option: bool = False) -> None:
-    """Notes that the hand is down. The next run of the whole page ends that."""
-    st.session_state["live.held"] = Held(name, is_option)
+def is_hurried() -> bool:
+    """Whether only the picture and the live words are wanted. The rest of the page follows."""
+    return adapter.is_preview() or held() is not None
 
 
-def hold_handle(name: str) -> None:
-    """From the player's callback. A page without a main area runs whole, and keeps the hold."""
-    st.session_state["live.held"] = Held(name, is_handle=True)
-    st.session_state["live.keeps_hold"] = not st.session_state.get("live.has_fragment")
+@contextmanager
+def words(key: str, markup: Callable[[], str]) -> Iterator[None]:
+    """A part of the page that keeps up with the picture: HTML stands in until it is drawn again."""
+    if (now := adapter.drawing()) and now.preview:
+        now.preview.words[key] = markup()
+    with st.container(key=f"live-{key}"):
+        yield
 
 
-def release() -> None:
-    """Notes that the hand has let go."""
-    st.session_state.pop("live.held", None)
+def depending_on(signature: str) -> DeltaGenerator | None:
+    """A container that is not marked as behind while this digest stays. A preview gets None."""
+    if (now := adapter.drawing()) and now.preview:
+        now.preview.unchanged.append(signature)
+        return None
+    return st.container(key=f"same-{signature}", gap=None)
 
 
-def follow(request: int, name: str | None, is_option: bool = False) -> None:
-    """From a sidebar control's callback: redraws for a move of `name`, or with None for its end.
-
-    Args:
-        request: The control's number for this move. It waits for that before it sends the next.
-    """
-    st.session_state["live.request"] = request
-    if name is None:
-        return
-    hold(name, is_option)
-    if st.session_state.get("live.has_fragment"):
-        st.rerun(_FRAGMENT)
-    st.session_state["live.keeps_hold"] = True
+def html(key: str, markup: str) -> None:
+    """Like st.html, but it keeps up with the picture. Users' text in it must be escaped."""
+    with words(key, lambda: markup):
+        st.html(markup)
 
 
-def begin_page() -> None:
-    """Called as the whole page begins to run."""
-    if not st.session_state.pop("live.keeps_hold", False):
-        release()
-    st.session_state.update({"live.has_fragment": False, "live.sidebar": [], "live.companions": []})
+def caption(key: str, text: str) -> None:
+    """A caption of plain text that keeps up with the picture."""
+    with words(key, lambda: f'<p class="vip-small">{escape(text)}</p>'):
+        st.caption(literal(text))
 
 
-def end_page() -> None:
-    """Called when the whole page has been sent."""
-    if not st.session_state["live.has_fragment"]:
-        _receipt()
-        if not held():
-            session.keep_link()
-
-
-def main_area(show: Callable[[], None]) -> Callable[[], None]:
-    """Makes a function the part of its page that follows the hand. It must read the draft anew."""
-
-    @st.fragment(key=_FRAGMENT)
-    def fragment() -> None:
-        st.session_state["live.has_fragment"] = True
-        with jobs.foreground(), jobs.quick_only():
-            if held():
-                jobs.wait_for_others()
-            try:
-                show()
-            except InputError as error:
-                st.error(literal(str(error)))
-            except jobs.TakesLong:
-                # A button within a fragment cannot interrupt it, so Stop must stand outside one.
-                st.session_state.update({"live.is_slow": True, "live.keeps_hold": True})
-                st.rerun()
-            _receipt()
-            if not held():
-                session.history().note(session.draft())
-                session.keep_link()
-
-    def area() -> None:
-        if st.session_state.pop("live.is_slow", False):
-            with st.container():
-                show()
-        else:
-            fragment()
-
-    return area
-
-
-def sidebar_shows(describe: Callable[[], T]) -> T:
-    """The value of a function on which the sidebar's looks depend. `after_edit` asks it again."""
-    value = describe()
-    st.session_state["live.sidebar"].append((describe, value))
-    return value
-
-
-def after_edit() -> None:
-    """From a callback: runs the main area alone, if the sidebar would look just as it does."""
-    state = st.session_state
-    if state.get("live.has_fragment") and all(ask() == was for ask, was in state["live.sidebar"]):
-        st.rerun([_FRAGMENT, *state["live.companions"]])
-
-
-def with_every_edit(key: str, show: Callable[[], None]) -> None:
-    """Draws a small part of the sidebar that `after_edit` runs again too, such as a download."""
-    st.session_state["live.companions"].append(key)
-    st.fragment(show, key=key)()
-
-
-def _receipt() -> None:
-    """Tells the sidebar's controls that the answer to their last request is on the page."""
-    request = int(st.session_state.get("live.request", 0))
-    st.html(f'<span class="vip-receipt" data-request="{request}" hidden></span>')
+def alert(
+    key: str,
+    kind: Colour,
+    text: str,
+    headline: str = "",
+    icon: str = "",
+) -> None:
+    """A coloured box of plain text that keeps up with the picture. `icon` is a Material symbol."""
+    # Other news is worth a drawing of the whole page, which is also what a screen reader hears.
+    if (now := adapter.drawing()) and now.preview:
+        now.preview.is_news |= session.memory().get(f"live.{key}") != (kind, headline)
+    else:
+        session.memory()[f"live.{key}"] = kind, headline
+    markup = f'<p class="vip-alert vip-{kind}"><i>{icon}</i><b>{escape(headline)}</b> '
+    with words(key, lambda: f"{markup}{escape(text)}</p>"):
+        getattr(st, kind)(
+            f"**{literal(headline)}** " * bool(headline) + literal(text),
+            icon=f":material/{icon}:" if icon else None,
+        )

@@ -1,33 +1,31 @@
 """A slider for each parameter that is a plain number."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
-
-import streamlit as st
 
 from vipcore import limits
 from vipcore.errors import InputError
 from vipcore.options import as_typed
 from vipcore.problem import Problem
 from vipcore.spec import read_number, read_parameter
-from vipview.app import live, session
-from vipview.app.controls import Control, Span, control_list
-from vipview.app.widgets import literal
-from vipview.editing.draft import assignments, with_parameter
+from vipview.app import session
+from vipview.app.fields import Control, Span, control_list
+from vipview.editing import edits
+from vipview.editing.draft import Draft, assignments, with_parameter
+from vipview.editing.work import Work
 
 _MOST_SLIDERS = 8
 
 
-def sliders(last_problem: Callable[[], Problem | None]) -> None:
+def sliders(last_problem: Problem | None) -> None:
     """Draws them from the typed text, so that they stay when a value makes the problem faulty.
 
     Args:
-        last_problem: Gives the latest problem without a fault, for its whole-number parameters.
+        last_problem: The latest problem without a fault, for its whole-number parameters.
     """
-    if controls := live.sidebar_shows(lambda: _controls(last_problem())):
-        control_list(controls, "parameters", _write, _write_range)
+    if controls := _controls(last_problem):
+        control_list(controls, "parameters", edits.edit("parameter"))
 
 
 def _controls(problem: Problem | None) -> list[Control]:
@@ -41,22 +39,23 @@ def _controls(problem: Problem | None) -> list[Control]:
             span=Span(*range_of(name, value, name in whole), whole=name in whole),
             button="play",
         )
-        for name, value in list(_numbers().items())[:_MOST_SLIDERS]
+        for name, value in list(_numbers(session.draft()).items())[:_MOST_SLIDERS]
     ]
 
 
-def add(name: str) -> None:
-    """Makes an unknown name a parameter."""
-    _write(name, "1")
+def fix_ranges(draft: Draft, problem: Problem | None) -> None:
+    """Notes each slider's range in the draft, so that it stays while the value is within it."""
+    whole = problem.model.whole_parameters if problem else ()
+    for name, value in list(_numbers(draft).items())[:_MOST_SLIDERS]:
+        draft.page("ranges")[name] = list(range_of(name, value, name in whole))
 
 
 def range_of(name: str, value: float, is_whole: bool = False) -> tuple[float, float]:
-    """The range that the visitor gave, or a round one, which stays while the value is within it."""
+    """The range in the draft if it holds the value, and otherwise a round one."""
     ends = _ends(session.draft().page("ranges").get(name))
     if ends is None or not ends[0] <= value <= ends[1]:
         ends = _whole_range(value) if is_whole else round_range(value)
-        session.draft().page("ranges")[name] = list(ends)
-    return (math.floor(ends[0]), math.ceil(ends[1])) if is_whole else ends
+    return (float(math.floor(ends[0])), float(math.ceil(ends[1]))) if is_whole else ends
 
 
 def round_range(value: float) -> tuple[float, float]:
@@ -72,10 +71,10 @@ def _whole_range(value: float) -> tuple[float, float]:
     return min(value, 1.0), max(min(2 * value, limits.VARIABLES), value, 10.0)
 
 
-def _numbers() -> dict[str, float]:
+def _numbers(draft: Draft) -> dict[str, float]:
     numbers = {}
     with suppress(InputError):
-        for name, text in assignments(session.draft().text["parameters"], "parameters").items():
+        for name, text in assignments(draft.text["parameters"], "parameters").items():
             with suppress(InputError):
                 if not isinstance(value := read_parameter(text, name), tuple):
                     numbers[name] = float(value)
@@ -93,18 +92,18 @@ def _ends(saved: Any) -> tuple[float, float] | None:
     return (low, high) if low < high else None
 
 
-def _write(name: str, typed: str) -> None:
-    text = session.draft().text
-    try:
-        text["parameters"] = with_parameter(text["parameters"], name, read_number(typed, name))
-    except InputError as error:
-        st.toast(literal(str(error)))
+@edits.kind("parameter")
+def write(work: Work, name: str, value: str) -> None:
+    """Sets a parameter to a typed number, or makes an unknown name one."""
+    text = work.draft.text
+    text["parameters"] = with_parameter(text["parameters"], name, read_number(value, name))
 
 
-def _write_range(name: str, low: str, high: str) -> None:
-    if (ends := _ends([low, high])) is None:
-        st.toast(literal(f"The range of {name} needs two numbers, the smaller on the left."))
-        return
-    session.draft().page("ranges")[name] = list(ends)
-    value = _numbers().get(name, ends[0])
-    _write(name, repr(min(max(value, ends[0]), ends[1])))
+@edits.kind("range")
+def _write_range(work: Work, name: str, value: list[str]) -> None:
+    if (ends := _ends(value)) is None:
+        raise InputError(f"The range of {name} needs two numbers, the smaller on the left.")
+    work.draft.page("ranges")[name] = list(ends)
+    number = _numbers(work.draft).get(name, ends[0])
+    if not ends[0] <= number <= ends[1]:
+        write(work, name, repr(min(max(number, ends[0]), ends[1])))

@@ -1,19 +1,20 @@
-"""What every page stands in: navigation, styles, and the link in the address bar."""
+"""What every page stands in: navigation, styles, and the stream of edits."""
 
 import gc
-import threading
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import streamlit as st
 
 from vipcore.errors import InputError
 from vipcore.resources import ASSETS, ROOT
-from vipview.app import batching, editor, jobs, live, session, store
+
+# An edit may come from another page than the one that is drawn, so these register their kinds now.
+from vipview.app import adapter, choices, dragging, filing, jobs, session, store  # noqa: F401
 from vipview.app.widgets import literal
+from vipview.player import component
 
 _PAGES = ("explore", "landscapes", "tune", "lessons", "gallery")
-_script = threading.local()
 
 
 def navigate() -> None:
@@ -23,11 +24,9 @@ def navigate() -> None:
         st.Page(ROOT / "pages" / f"{name}.py", title=name.title(), default=name == "explore")
         for name in _PAGES
     ]
-    _script.is_routed = True
-    try:
-        st.navigation(pages, position="top").run()
-    finally:
-        _script.is_routed = False
+    chosen = st.navigation(pages, position="top")
+    with adapter.listening():
+        chosen.run()
 
 
 @cache
@@ -41,23 +40,34 @@ def _spare_imports_from_collection() -> None:
 
 def page(show: Callable[[], None]) -> None:
     """Runs a page's `show` within the styles and the visitor's session."""
-    # Until st.navigation has run once in a process, Streamlit goes to pages/ and skips app.py.
-    if not getattr(_script, "is_routed", False):
+    if not adapter.is_listening():
         navigate()
         return
     st.logo(ASSETS / "logo.svg", icon_image=ASSETS / "icon.svg")
-    st.html(ASSETS / "app.css")
-    st.html(ASSETS / "sidebar" / "sidebar.css")
+    for sheet in ("app.css", "sidebar/sidebar.css", "stream/stream.css"):
+        st.html(ASSETS / sheet)
     _spare_imports_from_collection()
-    batching.install()
     with jobs.foreground():
-        if "draft" not in st.session_state:
+        if not session.memory().get("has_arrived"):
+            session.memory()["has_arrived"] = True
             store.note_arrival()
-        session.open_link()
-        live.begin_page()
-        editor.take_stock()
+        adapter.draw(partial(_show, show))
+
+
+def _show(show: Callable[[], None]) -> None:
+    _show_messages()
+    with component.hosted_by(dragging.PlayerHost()):
         try:
             show()
         except InputError as error:
             st.error(literal(str(error)))
-        live.end_page()
+    if (now := adapter.drawing()) and now.press and now.visitor.answer(now.press):
+        session.say("That click came after a change that left it nothing to do.")
+    _show_messages()
+
+
+def _show_messages() -> None:
+    said = session.work().said
+    while said and not adapter.is_preview():
+        st.toast(literal(said[0]), duration="long")
+        del said[:1]  # only now, since a rerun may end this drawing at any command

@@ -1,16 +1,18 @@
 """The sidebar's fields for options that are text, such as a typed rule, and a solver's presets."""
 
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
-import streamlit as st
-
 from vipcore.errors import InputError
+from vipcore.merits import MERIT_OPTIONS
 from vipcore.options import Option, as_typed
+from vipcore.solvers import solver_class
 from vipcore.solvers.base import Solver
-from vipview.app import session
-from vipview.app.widgets import bound, literal
+from vipview.app import fields, session
+from vipview.editing import edits
+from vipview.editing.draft import as_unicode
+from vipview.editing.edits import edit
+from vipview.editing.work import Work
 
 
 def declared_with(solver: type[Solver], options: Mapping[str, Any]) -> Mapping[str, Option]:
@@ -30,46 +32,48 @@ def show(solver: type[Solver]) -> None:
     }
     if presets := solver.presets():
         alike = [label for label, preset in presets.items() if texts.items() <= preset.items()]
-        bound(
-            st.selectbox,
+        fields.choice(
             "Begin from",
+            {label: label for label in presets},
             alike[0] if alike else None,
-            lambda label: _take(presets[label]) if label else None,
+            edit("preset", solver=solver.name),
             key="preset",
-            options=list(presets),
             placeholder="Begin from a published rule",
-            label_visibility="collapsed",
+            is_unlabelled=True,
         )
     for name, text in texts.items():
-        option = solver.declared()[name]
-        bound(
-            st.text_area,
-            option.words,
-            text,
-            partial(_write, solver, name),
-            key=f"option.{name}",
-            height="content",
-            help=literal(option.help),
-        )
+        option, sends = solver.declared()[name], edit("text option", solver=solver.name, name=name)
+        fields.text(option.words, text, sends, key=f"option.{name}", help=option.help)
 
 
-def _take(preset: Mapping[str, Any]) -> None:
-    options = session.draft().solver_options
-    merit = {"merit": options["merit"]} if "merit" in options else {}
-    options.clear()
-    options.update({**merit, **preset})
+@edits.kind("preset")
+def _take(work: Work, solver: str, value: str) -> None:
+    method = solver_class(solver)
+    if preset := method.presets().get(value):
+        options = work.draft.options.get(method.name, {})
+        merit = {"merit": options["merit"]} if "merit" in options else {}
+        work.draft.options[method.name] = {**merit, **preset}
 
 
-def _write(solver: type[Solver], name: str, text: str) -> None:
-    """A slider's value goes when its number leaves the text, or is given another value there."""
-    options = session.draft().solver_options
-    before = dict(declared_with(solver, options))
-    options[name] = text
-    try:
-        after = solver.declared_with(options)
-    except InputError:
-        st.session_state.setdefault("option.before_fault", before)
+@edits.kind("text option")
+def _write(work: Work, solver: str, name: str, value: str) -> None:
+    """A slider's value goes when its number leaves the text, or when the text gives it one."""
+    method = solver_class(solver)
+    options = work.draft.options.setdefault(method.name, {})
+    if options.get(name) == value:
         return
-    for key, option in st.session_state.pop("option.before_fault", before).items():
-        if key not in after or after[key].auto != option.auto:
-            options.pop(key, None)
+    options[name] = as_unicode(value)
+    try:
+        numbers = method.declared_with(options)
+    except InputError:
+        return
+    for key in options.keys() - {
+        "merit",
+        *MERIT_OPTIONS.keys() - numbers.keys(),
+        *method.declared(),
+    }:
+        if key not in numbers:
+            del options[key]
+        elif "".join(numbers[key].auto.split()) in "".join(value.split()):
+            slid = as_typed(options.pop(key))
+            work.said.append(f"The text now sets {key}. Its slider stood at {slid}.")

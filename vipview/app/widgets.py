@@ -1,10 +1,11 @@
-"""Widgets whose values live in the draft, and text that stays text."""
+"""Streamlit's own widgets, for a page's choices of what to show, and text that stays text."""
 
 import re
 from collections.abc import Callable, Mapping, MutableMapping
+from functools import partial
 from typing import Any
 
-import streamlit as st
+from vipview.app import adapter, session
 
 
 def literal(text: str) -> str:
@@ -25,23 +26,9 @@ def bound(
     key: str,
     **settings: Any,
 ) -> Any:
-    """A widget that shows `value`, and hands a change to `write` before the page runs again."""
-    # Assigning only on a difference spares what is being typed in the field just now.
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    # The browser hears of an assignment for one run only. A widget that it draws later, in a
-    # popover or on a slow network, starts from its default and sends that back as an edit.
-    settings |= _default(widget, value, settings)
-    return widget(label, key=key, on_change=lambda: write(st.session_state[key]), **settings)
-
-
-def _default(widget: Callable[..., Any], value: Any, settings: Mapping[str, Any]) -> dict[str, Any]:
-    """The keyword that makes `value` this widget's default."""
-    if widget.__name__ == "selectbox":
-        options = list(settings["options"])
-        return {"index": options.index(value) if value in options else None}
-    is_choice = widget.__name__ in ("segmented_control", "pills", "multiselect")
-    return {"default" if is_choice else "value": value}
+    """A widget that shows `value`. A change is an edit, which `write` makes."""
+    adapter.widget(widget, label, value, partial(session.later, write), key, settings)
+    return value
 
 
 def stored(

@@ -1,24 +1,30 @@
 """Everything a visitor has typed and chosen, whether or not it makes sense yet."""
 
 import copy
+import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from typing import Any
 
 from vipcore.errors import InputError
-from vipcore.files import example_spec
+from vipcore.files import example_names, example_spec, read_toml, spec_as_table
 from vipcore.formula.model import Model
 from vipcore.formula.parse.lines import located
 from vipcore.formula.tree.names import natural_order
 from vipcore.problem import Problem
+from vipcore.resources import ASSETS
 from vipcore.settings import Settings, choose, default_solver, saved_options
 from vipcore.solvers import DEFAULT_SOLVER, SOLVERS, solver_class
 from vipcore.spec import Parameter, Spec, parameter_text
 
 FIELDS = ("F", "constraints", "variables", "define", "parameters", "start", "window")
 LABELS = ("name", "description", "source")
+_OTHER_KEYS = {each.name for each in fields(Spec)} - {*FIELDS, *LABELS, "run"}
+_OPTIONAL = ("fitted", "extra")
+_DEEPEST = 8
 _MOVABLE = {"start", "parameters"}  # an example is still itself when these are dragged or slid
 
 
@@ -34,6 +40,7 @@ class Draft:
     pages: dict[str, dict[str, Any]] = field(default_factory=dict)  # each page's own choices
     # By solver, the options for watching as last fitted: {"to": which problem, "values": them}.
     fitted: dict[str, dict[str, Any]] = field(default_factory=dict)
+    extra: dict[str, Any] = field(default_factory=dict)  # the file's keys that have no field
 
     @classmethod
     def of_example(cls, name: str, run: Mapping[str, Any] | None = None) -> "Draft":
@@ -59,7 +66,55 @@ class Draft:
             seed = saved.pop("seed", draft.seed)
             draft.seed = seed if name == draft.solver else draft.seed
             draft.options |= {name: saved} if saved else {}
+        draft.extra = {key: own for key, own in spec_as_table(spec).items() if key in _OTHER_KEYS}
         return draft
+
+    @classmethod
+    def of_data(cls, state: Mapping[str, Any], base: Mapping[str, str] | None = None) -> "Draft":
+        """From `as_data`, by way of a browser. Data of another shape raises ValueError.
+
+        Args:
+            base: The text of the fields that `state` leaves out.
+        """
+        text, options, pages, extra = (
+            state.get(key, {}) for key in ("text", "options", "pages", "extra")
+        )
+        if not (
+            _is_table(text, str)
+            and _is_table(options, dict)
+            and _is_table(pages, dict)
+            and _is_table(extra, object)
+            and _depth(state) <= _DEEPEST
+        ):
+            raise ValueError("This is no draft.")
+        draft = cls(pages=pages, extra={key: extra[key] for key in extra if key in _OTHER_KEYS})
+        draft.text |= base or {}
+        draft.text |= {key: as_unicode(text[key]) for key in FIELDS + LABELS if key in text}
+        draft.solver, draft.seed = solver_class(state.get("solver")).name, state.get("seed", 0)
+        draft.options = {solver_class(name).name: own for name, own in options.items()}
+        example, fitted = state.get("example", ""), state.get("fitted")
+        draft.example = example if example in _example_names() else ""
+        for name, own in fitted.items() if isinstance(fitted, dict) else ():
+            match own:
+                case {"to": str(problem), "values": dict(values)} if name in SOLVERS:
+                    draft.fitted[name] = {"to": problem, "values": values}
+        return draft
+
+    @classmethod
+    def of_json(cls, text: str) -> "Draft":
+        """From `as_json`."""
+        return cls.of_data(json.loads(text))
+
+    def as_data(self) -> dict[str, Any]:
+        """The draft without its empty parts. It shares the others with the draft."""
+        state = {key: own for key, own in vars(self).items() if own or key not in _OPTIONAL}
+        for key in ("text", "options", "pages"):
+            state[key] = {name: own for name, own in state[key].items() if own}
+        return state
+
+    def as_json(self) -> str:
+        """The text of `as_data`."""
+        return json.dumps(self.as_data(), separators=(",", ":"), default=str)
 
     def adopt(self, run: Mapping[str, Any], *, alone: bool = False) -> None:
         """Takes on the keywords of `solve`; `alone` drops that solver's other options."""
@@ -93,7 +148,7 @@ class Draft:
     def spec(self) -> Spec:
         """The problem alone, without the settings of a run."""
         tables = {key: assignments(self.text[key], key) for key in ("parameters", "window")}
-        given: dict[str, Any] = {**self.text, **tables}
+        given: dict[str, Any] = {**self.text, **tables, **self.extra}
         return Spec(**given)
 
     def settings(self, problem: Problem, solver: str | None = None) -> Settings:
@@ -103,22 +158,35 @@ class Draft:
             problem, {**self.options.get(solver, {}), "solver": solver, "seed": self.seed}
         )
 
-    def run_table(self, problem: Problem) -> dict[str, Any]:
-        """The [run] table of a saved file: this run, and other solvers' options where they hold."""
-        table = self.settings(problem).as_table()
+    def run_table(self, problem: Problem | None) -> dict[str, Any]:
+        """The [run] table of a saved file. Options that cannot run are written as typed."""
+        table = {"solver": self.solver, "seed": self.seed} | self.solver_options
+        with suppress(InputError):
+            table = self.settings(problem).as_table() if problem else table
         for name in sorted(self.options.keys() - {self.solver}):
-            try:
-                whole = self.settings(problem, name).as_table()
-            except InputError:
-                continue
-            if own := {key: whole[key] for key in self.options[name] if key in whole}:
-                table[name] = own
+            own = dict(self.options[name])
+            with suppress(InputError):
+                whole = self.settings(problem, name).as_table() if problem else own
+                own = {key: whole[key] for key in own if key in whole}
+            table |= {name: own} if own else {}
         return table
 
 
 @cache
 def _example(name: str) -> Draft:
-    return replace(Draft.of_spec(example_spec(name)), example=name)
+    draft, file = Draft.of_spec(example_spec(name)), ASSETS / "examples" / f"{name}.toml"
+    editor = read_toml(file.read_bytes()).get("editor", {}) if name in _example_names() else {}
+    return replace(draft, example=name, pages={"ranges": editor["ranges"]} if editor else {})
+
+
+@cache
+def _example_names() -> list[str]:
+    return example_names()
+
+
+def as_unicode(text: str) -> str:
+    """Text from a browser may hold half of a surrogate pair, which cannot be written anywhere."""
+    return text.encode(errors="replace").decode()
 
 
 def parameters_text(parameters: Mapping[str, Parameter]) -> str:
@@ -185,3 +253,17 @@ def _can_be_inferred(spec: Spec) -> bool:
     except InputError:
         return False
     return model.variables == spec.variables and not model.notices
+
+
+def _is_table(value: Any, kind: type) -> bool:
+    return isinstance(value, dict) and all(isinstance(item, kind) for item in value.values())
+
+
+def _depth(value: Any) -> int:
+    depth, level = 0, [value]
+    while level and depth <= _DEEPEST:
+        inner = (
+            v.values() if isinstance(v, dict) else v for v in level if isinstance(v, dict | list)
+        )
+        depth, level = depth + 1, [item for items in inner for item in items]
+    return depth

@@ -4,31 +4,23 @@ import json
 import zlib
 from base64 import urlsafe_b64decode, urlsafe_b64encode
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 from vipcore import limits
 from vipcore.errors import InputError
-from vipcore.files import example_names
 from vipcore.resources import ASSETS
-from vipcore.solvers import SOLVERS, solver_class
-from vipview.editing.draft import FIELDS, LABELS, Draft
+from vipview.editing.draft import Draft
 
 VERSION = "1"
+TOO_LARGE = "kept"  # stands in the address of a problem that its own tab alone can open
 LONGEST = 6_000  # proxies commonly refuse a request line over 8 kB
 _MOST_INFLATED = 2 * limits.TEXT_BYTES
-_DEEPEST = 8
 _DAMAGED = "This link is damaged or cut short. Ask for it again, or for the problem file."
 
 
 def encode(draft: Draft) -> dict[str, str] | None:
     """The query, or None if the problem is too large for a link."""
-    state = asdict(draft)
-    state["options"] = {solver: own for solver, own in draft.options.items() if own}
-    state["pages"] = {page: own for page, own in draft.pages.items() if own}
-    state["text"] = {key: text for key, text in draft.text.items() if text}
-    if not draft.fitted:
-        del state["fitted"]
+    state = draft.as_data()
     packed = _packed(state)
     if len(packed) > LONGEST and draft.example:
         # A large example goes by its name, with the fields that differ from it.
@@ -59,29 +51,14 @@ def decode(query: Mapping[str, str]) -> Draft:
     if query.get("v") != VERSION:
         raise InputError("This link was made by a later VIP Explorer, or is damaged.", "link")
     state = _unpacked(query.get("s", ""))
-    text, options, pages = (state.get(key, {}) for key in ("text", "options", "pages"))
-    example, base = state.get("example", ""), state.get("base", "")
-    if not (
-        _is_table(text, str)
-        and _is_table(options, dict)
-        and _is_table(pages, dict)
-        and isinstance(base, str)
-        and _depth(state) <= _DEEPEST
-    ):
+    if not isinstance(base := state.get("base", ""), str):
         raise InputError(_DAMAGED, "link")
-    draft = Draft(_base_text(base)) if base else Draft()
-    draft.text |= {
-        key: text[key].encode(errors="replace").decode() for key in FIELDS + LABELS if key in text
-    }
-    draft.solver, draft.seed = solver_class(state.get("solver")).name, state.get("seed", 0)
-    draft.options = {solver_class(name).name: own for name, own in options.items()}
-    draft.pages, draft.example = pages, example if example in example_names() else ""
-    fitted = state.get("fitted")
-    for name, own in fitted.items() if isinstance(fitted, dict) else ():
-        match own:
-            case {"to": str(problem), "values": dict(values)} if name in SOLVERS:
-                draft.fitted[name] = {"to": problem, "values": values}
-    return draft
+    try:
+        return Draft.of_data(state, _base_text(base) if base else None)
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(_DAMAGED, "link") from None
 
 
 def _unpacked(packed: str) -> dict[str, Any]:
@@ -97,17 +74,3 @@ def _unpacked(packed: str) -> dict[str, Any]:
     if not isinstance(state, dict):
         raise InputError(_DAMAGED, "link")
     return state
-
-
-def _is_table(value: Any, kind: type) -> bool:
-    return isinstance(value, dict) and all(isinstance(item, kind) for item in value.values())
-
-
-def _depth(value: Any) -> int:
-    depth, level = 0, [value]
-    while level and depth <= _DEEPEST:
-        inner = (
-            v.values() if isinstance(v, dict) else v for v in level if isinstance(v, dict | list)
-        )
-        depth, level = depth + 1, [item for items in inner for item in items]
-    return depth

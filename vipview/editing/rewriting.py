@@ -13,7 +13,7 @@ from vipcore.formula.model import Model
 from vipcore.problem import Problem
 from vipcore.sets.building import smooth_constraints
 from vipview.editing.draft import with_parameter
-from vipview.editing.walls import Fence, Wall, round_step, rounded, walls_of
+from vipview.editing.walls import Corner, Fence, Wall, round_step, rounded, walls_of
 
 Text = Mapping[str, str]  # fields of a draft, by name
 
@@ -69,21 +69,45 @@ class Rewriter:
     def with_corner_moved(self, index: int, move: Array) -> Text | None:
         """None if the corner cannot go there. The corner of a box keeps it a box."""
         corner = self.fence.corners[index]
-        if self.problem.set.kind != "box":
-            bent = self.fence.bent(corner, move)
-            return None if bent is None else self._replaced(bent)
-        # The later number first, so that the place of the earlier one stays true.
         places = {i: self._place(i) for i in corner.walls}
+        if self.problem.set.kind != "box":
+            return self._bent(corner, move, {i: p for i, p in places.items() if p and p.parameter})
+        # The later number first, so that the place of the earlier one stays true.
         text: Text | None = self.text
         for i in sorted(places, key=lambda i: -getattr(places[i], "start", 0)):
             text = text and self._shifted(text, i, move)
-        return text or self._rewritten(dict.fromkeys(corner.walls, move))
+        if text:
+            return text
+        slid = [i for i, place in places.items() if place and place.parameter]
+        text = self._rewritten({i: move for i in corner.walls if i not in slid})
+        for i in slid:
+            text = self._shifted(text, i, move) or text
+        return text
 
     def with_wall_drawn(self, first: Array, second: Array) -> Text:
         if (wall := self.fence.drawn(first, second)) is None:
             return self.text
         lines = [self.text["constraints"].rstrip(), wall_text(wall, self.problem.variables)]
         return self.text | {"constraints": "\n".join(filter(None, lines))}
+
+    def parameters_lost(self, text: Text) -> list[str]:
+        """The parameters that a constraint named before the drag, and no longer does."""
+
+        def uses(name: str, typed: Text) -> int:
+            return len(re.findall(_word(name), re.sub("#.*", "", typed["constraints"])))
+
+        names = self.problem.spec.parameters
+        return [name for name in names if uses(name, text) < uses(name, self.text)]
+
+    def _bent(self, corner: Corner, move: Array, slid: Mapping[int, "_Place"]) -> Text | None:
+        """The walls in `slid` keep their text and their direction, and their parameters move."""
+        if (bent := self.fence.bent(corner, move, slid.keys())) is None:
+            return None
+        text = self._replaced({i: wall for i, wall in bent.items() if i not in slid})
+        for i, place in slid.items():
+            shift = bent[i].end - self.fence.walls[i].end
+            text = place.holding(text, place.value + shift / place.rate)
+        return text
 
     def _shifted(self, text: Text, index: int, move: Array) -> Text | None:
         """With the one number or parameter changed that places the wall, if there is one."""
@@ -142,7 +166,7 @@ class Rewriter:
         offset, line = sum(len(x) + 1 for x in lines[:number]), lines[number].partition("#")[0]
         elsewhere = "\n".join([*spec.F, *spec.define, *lines[:number], *lines[number + 1 :]])
         for name, value in list(spec.parameters.items())[:_MOST_TRIED]:
-            word = rf"(?<![^\W\d]){re.escape(name)}(?!\w)"
+            word = _word(name)
             if (
                 isinstance(value, float)
                 and re.search(word, line)
@@ -197,6 +221,10 @@ class _Place:
             written = f"{'-' if value < 0 else '+'} {_number(abs(value))}"
         old = text["constraints"]
         return {**text, "constraints": old[: self.start] + written + old[self.stop :]}
+
+
+def _word(name: str) -> str:
+    return rf"(?<![^\W\d]){re.escape(name)}(?!\w)"
 
 
 def _number(value: float) -> str:

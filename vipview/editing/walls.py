@@ -1,6 +1,7 @@
 """The straight walls and the corners of a set in the plane, and where a drag takes them."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
@@ -100,10 +101,12 @@ class Fence:
         """What a wall's `end` is rounded to: about a hundredth of the picture."""
         return round_step(float(np.linalg.norm(wall.normal * self.problem.widths)) / 120)
 
-    def bent(self, corner: Corner, move: Array) -> dict[int, Wall] | None:
+    def bent(
+        self, corner: Corner, move: Array, parallel: Collection[int] = ()
+    ) -> dict[int, Wall] | None:
         """The corner's two walls once it has moved, or None if S would not stay convex.
 
-        Each turns about its other corner, or moves in parallel if it has none.
+        Each turns about its other corner, or moves in parallel if it has none or is listed so.
         """
         target = self._on_grid(corner.at + move)
         rest = [wall for index, wall in enumerate(self.walls) if index not in corner.walls]
@@ -114,7 +117,7 @@ class Fence:
         for index in corner.walls:
             wall = self.walls[index]
             pivots = [c.at for c in self.corners if index in c.walls and c is not corner]
-            if not pivots:
+            if not pivots or index in parallel:
                 bent[index] = Wall(wall.normal, float(f"{wall.normal @ target:.12g}"))
             elif turned := self._through(self._on_grid(pivots[0]), target):
                 # The corner stays on the same side of its pivot, and S on the same side of both.
@@ -122,7 +125,9 @@ class Fence:
                 bent[index] = turned if side > 0 else Wall(-turned.normal, -turned.end)
             else:
                 return None
-        others = np.array([c.at for c in self.corners if c is not corner]).reshape(-1, 2)
+        # The far corner of a wall that moves in parallel slides along with it.
+        staying = [c.at for c in self.corners if c is not corner and not {*parallel} & {*c.walls}]
+        others = np.array(staying).reshape(-1, 2)
         slack = np.linalg.norm(self._grid)
         first, second = (self.walls[index].normal for index in corner.walls)
         turn = _cross(first, second) * _cross(*(wall.normal for wall in bent.values()))

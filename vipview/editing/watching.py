@@ -7,11 +7,11 @@ problem and leave alone any that the visitor has changed.
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from vipcore.errors import InputError
-from vipcore.merits import MERITS
+from vipcore.merits import MERIT_OPTIONS, MERITS
 from vipcore.problem import Problem
 from vipcore.settings import choose
 from vipcore.solvers import DEFAULT_SOLVER, SOLVERS
@@ -72,6 +72,26 @@ def carry_over(old: Draft, new: Draft) -> None:
     new.solver_options.update(
         {name: value for name, value in old.solver_options.items() if value != supplied.get(name)}
     )
+
+
+def typed_options(draft: Draft) -> dict[str, dict[str, Any]]:
+    """By solver, the options that are text which the visitor typed, such as a rule."""
+    typed: dict[str, dict[str, Any]] = {}
+    for solver, options in draft.options.items():
+        supplied = _example_options(replace(draft, solver=solver))
+        for name, option in {**MERIT_OPTIONS, **SOLVERS[solver].declared()}.items():
+            if option.kind == "text" and options.get(name) not in (None, supplied.get(name)):
+                typed.setdefault(solver, {})[name] = options[name]
+    return typed
+
+
+def has_typo(draft: Draft) -> bool:
+    """Whether a text among the solver's options has a mistake, on any problem."""
+    try:
+        SOLVERS[draft.solver].declared_with(draft.solver_options)
+    except InputError:
+        return True
+    return False
 
 
 def refit(draft: Draft, problem: Problem) -> None:

@@ -1,10 +1,12 @@
 """The player and clickable charts as a Streamlit component."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 import plotly
 
@@ -47,6 +49,33 @@ class ChartClick:
     x: Any
     y: Any
     customdata: Any = None
+
+
+class Host(Protocol):
+    """An app that carries the players' events in a queue of its own."""
+
+    @property
+    def notes(self) -> dict[str, Any]:
+        """Where the players remember what the browser holds."""
+
+    def takes(self, key: str, data: dict[str, Any], on_drag: Callable[[Drag], None] | None) -> bool:
+        """Whether it delivers a player's data itself. It may add to the data."""
+
+    def event(self, key: str) -> Any:
+        """What the viewer did to a player, other than a drag."""
+
+
+_host: ContextVar[Host | None] = ContextVar("host", default=None)
+
+
+@contextmanager
+def hosted_by(host: Host) -> Iterator[None]:
+    """Has the players that are shown in the block report to this host."""
+    before = _host.set(host)
+    try:
+        yield
+    finally:
+        _host.reset(before)
 
 
 def show(
@@ -115,31 +144,23 @@ def _mount(data: dict[str, Any], key: str, on_drag: Callable[[Drag], None] | Non
 
     # Streamlit reserves double underscores in a component's key.
     key = key.replace("__", "_-")
-    notes = st.session_state.setdefault("player.notes", {})
-    held = notes.get("arrays", {}).get(key, ())
+    host = _host.get()
+    data.pop("palette", None)  # it comes with the player's script
+    if host and host.takes(key, data, on_drag):
+        return None
+    notes = host.notes if host else st.session_state.setdefault("player.notes", {})
 
     def receive() -> None:
-        sent = st.session_state[key].get("event")
-        if isinstance(sent, dict) and sent.get("kind") == "drag":
-            notes["answered"] = sent.get("request")
-            if on_drag and (drag := Drag.read(sent)):
-                on_drag(drag)
+        if on_drag and (drag := Drag.read(st.session_state[key].get("event"))):
+            on_drag(drag)
 
-    data.pop("palette", None)  # it comes with the player's script
-    if "panels" in data:
-        data["panels"], data["arrays"] = delivery.without_repeats(data["panels"], held)
+    sent_now = delivery.leave_out_repeats(data, notes.get(key, ()))
     # The version or digest in each path lets the browser keep its copy for good.
     data["plotlyPath"] = _served(f"plotly-{plotly.__version__}", PLOTLY_SCRIPT)
     data["playerPath"] = _served("player", delivery.player_file())
-    result = _component()(
-        data=data | {"answered": notes.get("answered")},
-        key=key,
-        on_event_change=receive,
-        on_resend_change=lambda: notes.pop("arrays", None),
-    )
-    sent_now = {digest for panel in data.get("panels", ()) for digest in panel["digests"]}
-    notes.setdefault("arrays", {})[key] = sent_now
-    return result.event
+    result = _component()(data=data, key=key, on_event_change=receive, on_resend_change=notes.clear)
+    notes[key] = sent_now
+    return host.event(key) if host else result.event
 
 
 def _served(name: str, file: Path) -> str:

@@ -37,6 +37,13 @@ def _bundle() -> tuple[Path, str]:
     return Path(folder).resolve() / f"{digest(contents)}.json", contents
 
 
+def leave_out_repeats(data: dict[str, Any], held: Collection[str]) -> set[str]:
+    """Applies `without_repeats` to a player's data, and gives the digests that it needs."""
+    if "panels" in data:
+        data["panels"], data["arrays"] = without_repeats(data["panels"], held)
+    return {digest for panel in data.get("panels", ()) for digest in panel["digests"]}
+
+
 def without_repeats(
     panels: Sequence[Mapping[str, Any]], held: Collection[str]
 ) -> tuple[list[dict[str, Any]], dict[str, str]]:

@@ -1,7 +1,6 @@
 // Elements over a flat picture that can be dragged with a mouse, a finger or the arrow keys.
 import { element } from "../base/dom.js";
 import { Gesture, onPlane } from "./gesture.js";
-import { Relay } from "./relay.js";
 
 const HANDLE_SLIP = 4; // pixels that a press may move and still be a click
 const HANDLE_KEY_STEP = 0.02; // of the picture; five times that with Shift
@@ -87,10 +86,8 @@ export class Handles {
     this.keyTimer = 0;
     this.isOutdated = false;
     this.isLocked = false;
-    this.relay = new Relay(
-      (event) => player.send?.(event),
-      () => this.mark(),
-    );
+    const { signal } = this.listening;
+    window.vipStream?.addEventListener("change", () => this.mark(), { signal });
     this.button = element("button", "", "Add wall");
     this.button.title = "Draw a line across the picture to add a linear constraint";
     this.button.dataset.action = "wall";
@@ -111,13 +108,19 @@ export class Handles {
     this.mark();
   }
 
+  get isBusy() {
+    return Boolean(this.gesture || window.vipStream?.isPictureBehind);
+  }
+
   /** Says on the page whether the picture and the verdict belong to what the viewer has set. */
   mark() {
     const { node, room } = this.player;
-    const state = this.isOutdated ? "error" : this.relay.isSlow ? "waiting" : "";
+    const state = this.isOutdated ? "error" : window.vipStream?.isLate ? "waiting" : "";
     setData(room.host, "outdated", state);
     setData(room.host, "held", String(Boolean(this.gesture)));
-    setData(node, "stale", String(this.relay.isBusy));
+    const wasBusy = node.dataset.stale === "true";
+    setData(node, "stale", String(this.isBusy));
+    if (wasBusy && !this.isBusy && node.dataset.ready === "true") this.place();
     setData(node, "dragging", this.gesture?.name ?? "");
     // Words above the picture must not push it about under the hand.
     const isLocked = Boolean(this.gesture) && node.dataset.side !== "true";
@@ -183,7 +186,7 @@ export class Handles {
       if (node.dataset.label !== spec.label) node.ariaLabel = `${spec.label}. The arrow keys move it.`;
       setData(node, "label", spec.label);
       // Until the server has caught up, a point stays where the hand has taken it.
-      if (spec.points.length < 2 && node.classList.contains("vip-held") && this.relay.isBusy) continue;
+      if (spec.points.length < 2 && node.classList.contains("vip-held") && this.isBusy) continue;
       node.classList.toggle("vip-held", spec.name === held?.name);
       const pixels = partInSight(
         spec.points.map((point) => this.pixelOf(pane, frame, point)),
@@ -278,7 +281,7 @@ export class Handles {
     const at = this.pixelOf(pane, frame, gesture.point);
     if (gesture.name === NEW_WALL) layAlong(node, [this.pixelOf(pane, frame, gesture.grabbed), at]);
     else if (!gesture.reshapes) carryTo(node, at);
-    this.relay.push(gesture.move(true));
+    this.player.send?.({ kind: "drag", ...gesture.move(true) });
   }
 
   end() {
@@ -286,7 +289,7 @@ export class Handles {
     this.keyTimer = 0;
     const { gesture } = this;
     this.gesture = null;
-    if (gesture) this.relay.push(gesture.move(false));
+    if (gesture) this.player.send?.({ kind: "drag", ...gesture.move(false) });
     this.mark();
   }
 
@@ -373,7 +376,6 @@ export class Handles {
 
   destroy() {
     this.listening.abort();
-    this.relay.stop();
     clearTimeout(this.keyTimer);
     delete this.player.room.host.dataset.outdated;
   }

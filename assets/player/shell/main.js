@@ -25,10 +25,6 @@ export default async function mountComponent({ data, key, parentElement, setTrig
     widget = Object.assign(new Kind(parentElement, Plotly, memories.get(key)), { key });
     mounted.set(parentElement, widget);
   }
-  widget.latest = data;
-  // The next move goes out first, so that the server works on it while this picture is drawn.
-  await widget.handles?.relay.sendAhead(data.answered);
-  if (widget.latest !== data || !widget.node.parentNode) return cleanup;
   await widget.update(data, (event) => setTriggerValue("event", event));
   return cleanup;
 }

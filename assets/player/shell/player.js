@@ -73,7 +73,7 @@ export class Player {
   }
 
   /** Takes the server's data. It is called again on every rerun and change of theme. */
-  update({ panels, palette, grips = {}, answered, ...options }, send) {
+  update({ panels, palette, grips = {}, ...options }, send) {
     // Between two pictures of one drag, the theme, the layout and the method stay the same.
     const isSequel = options.live && this.options?.live && panels.length === this.panes.length;
     const look = isSequel ? this.look : new Look(palette, this.node);
@@ -85,7 +85,6 @@ export class Player {
     ]);
     Object.assign(this, { send, page: location.pathname });
     this.handles.take(grips);
-    this.handles.relay.answered(answered);
     if (signature === this.signature) return this.handles.place();
     Object.assign(this, { signature, options });
     if (!isSequel) this.look = new Look(palette, this.node, this.room.zoom);

@@ -8,6 +8,7 @@ from vipcore.resources import ROOT
 from vipview.app.widgets import literal
 from vipview.editing import links
 from vipview.editing.draft import Draft
+from vipview.editing.edits import change_of, edit
 
 EVERYTHING = {
     "merits": ["gap", "d-gap", "normal", "kkt"],
@@ -87,7 +88,7 @@ def test_a_start_left_from_another_problem_is_set_aside_and_kept():
     draft.text["start"] = "1, 2"
     app = opened("explore", draft)
     assert app.success
-    assert app.text_input(key="text.start").value == "1, 2"
+    assert app.session_state.visitor.work.draft.text["start"] == "1, 2"
     assert any("The start is not used" in caption.value for caption in app.caption)
 
 
@@ -99,6 +100,6 @@ def test_text_is_escaped_for_markdown():
 @pytest.mark.parametrize("example", ["cournot", "kojshin", "braess"])
 def test_what_an_example_supplied_does_not_block_a_new_problem(example):
     app = opened("explore", Draft.of_example(example, {"solver": "newton"}))
-    app.text_area(key="text.F").set_value("u - 1\nv - 2").run()
-    app.text_area(key="text.constraints").set_value("0 <= u, v <= 3").run()
-    assert app.success and not app.error
+    for name, text in (("F", "u - 1\nv - 2"), ("constraints", "0 <= u, v <= 3")):
+        app.session_state.visitor.change(change_of(edit("text", name=name, value=text)))
+    assert app.run().success and not app.error

@@ -61,12 +61,10 @@ def test_a_click_on_the_heat_map_names_the_cell_drawn_there(example):
 
 
 def tune_script():
-    from vipview.app import live, session
+    from vipview.app import adapter
     from vipview.app.tune import page
 
-    live.begin_page()
-    session.open_link()
-    page.show()
+    adapter.draw(page.show)
 
 
 @pytest.fixture
@@ -107,7 +105,9 @@ def test_odd_choices_in_a_link_give_way_or_are_named(opened, choices):
 def test_the_suggested_values_of_a_sweep_suit_the_other_options(opened, swept):
     form = {"part": "Sweep", "sweep.rjn": {"first": swept}}
     sweep = (
-        opened("waves", "rjn", form, delta_min=0.1, delta_max=0.5).session_state["tune.work"].sweep
+        opened("waves", "rjn", form, delta_min=0.1, delta_max=0.5)
+        .session_state.visitor.memory["tune.work"]
+        .sweep
     )
     assert len(sweep.options[swept]) == 4
     assert not sweep.refused
@@ -118,7 +118,7 @@ def test_a_link_does_not_start_a_heavy_sweep(opened):
     form = {"first": "rho_h", "second": "rho_t", "values": values, "seeds": 30}
     app = opened("p1", "hea", {"part": "Sweep", "sweep.hea": form})
     assert "Run the sweep" in [button.label for button in app.button]
-    assert np.isnan(app.session_state["tune.work"].sweep.solutions).all()
+    assert np.isnan(app.session_state.visitor.memory["tune.work"].sweep.solutions).all()
 
 
 def test_a_pin_that_does_not_suit_the_problem_says_why_beside_the_others(opened):

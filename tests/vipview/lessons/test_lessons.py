@@ -8,9 +8,9 @@ from streamlit.testing.v1 import AppTest
 from vipcore.driver import drive
 from vipcore.problem import Problem
 from vipcore.resources import ROOT
+from vipview.app import adapter
 from vipview.app.widgets import literal
 from vipview.editing import links
-from vipview.editing.draft import Draft
 from vipview.lessons.__main__ import main
 from vipview.lessons.checks import agrees
 from vipview.lessons.files import FOLDER, read_folder, read_lesson
@@ -186,8 +186,7 @@ def test_the_page_tells_faults_and_shows_the_rest(tmp_path, monkeypatch):
     written(tmp_path, "title = ", "2-syntax.toml")
     monkeypatch.setattr("vipview.lessons.files.FOLDER", tmp_path)
     page = AppTest.from_file(ROOT / "pages" / "lessons.py", default_timeout=60)
-    page.session_state.draft = Draft.of_example("disk")
-    monkeypatch.setattr("vipview.app.shell.page", lambda show: show())
+    monkeypatch.setattr("vipview.app.shell.page", adapter.draw)
     page.run()
     assert not page.exception
     assert "The one solution" in page.markdown[0].value

@@ -12,7 +12,7 @@ from vipcore.result import Result
 from vipcore.verification.verify import Solution
 from vipcore.wording import number, point
 from vipview import exports
-from vipview.app import store
+from vipview.app import fields, store
 from vipview.app.widgets import literal
 from vipview.stage import Panel
 
@@ -118,9 +118,7 @@ def _downloads(result: Result, panels: Sequence[Panel]) -> None:
     ]
     with st.container(horizontal=True):
         for label, ending, content in files:
-            st.download_button(
-                label, content, stem + ending, on_click="ignore", icon=":material/download:"
-            )
+            fields.download(label, stem + ending, content, icon="download")
     st.caption(
         "The PNG and SVG buttons of the player save the current frame. Save and Link are in the "
         "sidebar."

@@ -10,18 +10,18 @@ from vipview.app import diagnosis, editor, feedback, jobs, layout, live, session
 from vipview.app.choices import solver_picker
 from vipview.app.explore import details, picture
 from vipview.app.filing import filing_buttons
-from vipview.app.widgets import literal
+
+_BOXES: dict[str, tuple[live.Colour, str]] = {
+    "solved": ("success", "check_circle"),
+    "no_solution": ("info", "block"),
+    "not_found": ("warning", "help"),
+}
 
 
 def show() -> None:
     editor.problem_editor()
     solver_picker()
     filing_buttons()
-    _main_area()
-
-
-@live.main_area
-def _main_area() -> None:
     edited = editor.edited()
     # These places are always there, so that the player is never remounted and keeps its camera.
     aside, stage = layout.aside_and_stage()
@@ -47,7 +47,7 @@ def _main_area() -> None:
             picture.show_last()
         return
     panels = picture.show(result, survey, aside, stage, below)
-    if live.held():
+    if live.is_hurried():
         return
     with below:
         diagnosis.show(result, survey, "explore")
@@ -68,16 +68,9 @@ def _verdict(result: Result, survey: Result, notices: list[str]) -> None:
         f"{wording.number(result.seconds, 2)} s, {wording.count(result.evaluations, 'evaluation')}."
     )
     headline, _, rest = result.message.partition(". ")
-    box, icon = {
-        "solved": (st.success, "check_circle"),
-        "no_solution": (st.info, "block"),
-        "not_found": (st.warning, "help"),
-    }[result.status]
-    box(
-        f"**{literal(headline.rstrip('.'))}.** {literal(f'{rest}{reading} {cost}')}",
-        icon=f":material/{icon}:",
-    )
+    kind, icon = _BOXES[result.status]
+    live.alert("verdict", kind, f"{rest}{reading} {cost}", f"{headline.rstrip('.')}.", icon)
     if notices := [*notices, *result.notices]:
-        st.caption(literal(" ".join(notices[:4])))
+        live.caption("notices", " ".join(notices[:4]))
     if not store.is_whole(result):
         st.button("Run again", on_click=jobs.forget, args=("explore",))

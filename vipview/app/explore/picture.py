@@ -10,9 +10,11 @@ from vipcore.errors import InputError
 from vipcore.result import Result
 from vipcore.settings import choose
 from vipview import player
-from vipview.app import dragging, editor, feedback, live, session, store
+from vipview.app import dragging, editor, feedback, fields, live, session, store
 from vipview.app.viewing import view_picker
 from vipview.app.widgets import literal, stored
+from vipview.editing import edits
+from vipview.editing.work import Opening, Work
 from vipview.scenes import scene_inside, scene_of
 from vipview.scenes.known import with_known
 from vipview.stage import Panel, View
@@ -47,7 +49,7 @@ def show(
     opening = session.opening()
     opening.run = opening.run or run
     frame = opening.step if opening.run == run else 0 if inside is not None else None
-    st.session_state["explore.last"] = panels
+    session.memory()["explore.last"] = panels
     has_start = result.solver.uses_start and inside is None
     handles, can_draw = dragging.problem_handles(result.problem, has_start)
     with stage:
@@ -61,33 +63,30 @@ def show(
         )
     if inside is not None:
         with aside:
-            st.button(
-                "Back to the whole run",
-                icon=":material/arrow_back:",
-                on_click=_leave,
-                args=(inside,),
+            fields.button(
+                "Back to the whole run", edits.edit("whole run", frame=inside), icon="arrow_back"
             )
     if event and event.kind == "click" and event.point:
         digits = (
             f"{x:.4g}" if abs(x) < 10 * w else repr(x)
             for x, w in zip(event.point, result.problem.widths, strict=True)
         )
-        session.draft().text["start"] = ", ".join(digits)
+        session.edit(editor.write, session.work(), "start", ", ".join(digits))
         st.rerun()
     if event and event.kind == "inside" and event.panel == 0:
         choices["inside"] = [result.evaluations, len(result.steps), event.frame]
-        session.adopt(session.draft(), 0, event.mode)
+        session.work().opening = Opening(0, event.mode)
         st.rerun()
     return panels
 
 
 def note_last_picture() -> None:
-    if "explore.last" in st.session_state:
+    if "explore.last" in session.memory():
         st.caption("The picture is still that of the last run.")
 
 
 def show_last() -> None:
-    if panels := st.session_state.get("explore.last"):
+    if panels := session.memory().get("explore.last"):
         _play(panels, stale=True)
 
 
@@ -98,9 +97,9 @@ def _autoplay(panel: Panel) -> str:
     """
     draft = session.draft()
     chosen = draft.solver, draft.example
-    before, plays = st.session_state.get("explore.autoplay", (chosen, 0))
+    before, plays = session.memory().get("explore.autoplay", (chosen, 0))
     plays += chosen != before and panel.frames >= _LONG_RUN and not live.held()
-    st.session_state["explore.autoplay"] = chosen, plays
+    session.memory()["explore.autoplay"] = chosen, plays
     return str(plays or "")
 
 
@@ -111,7 +110,6 @@ def _play(panels: Sequence[Panel], **settings: Any) -> player.Event | None:
         height="window",
         keep_in_url=True,
         clock="evaluations" if len(panels) > 1 else "frames",
-        on_drag=dragging.follower(dragging.move_in_problem, editor.edited().problem),
         live=bool(live.held()),
         **settings,
     )
@@ -160,6 +158,7 @@ def _inside(result: Result) -> int | None:
     return None
 
 
-def _leave(frame: int) -> None:
-    session.draft().page("explore").pop("inside", None)
-    session.adopt(session.draft(), frame, session.opening().mode)
+@edits.kind("whole run")
+def _leave(work: Work, frame: int) -> None:
+    work.draft.page("explore").pop("inside", None)
+    work.opening = Opening(frame, work.opening.mode)

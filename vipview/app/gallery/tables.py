@@ -49,16 +49,16 @@ def show() -> None:
         key, table = (number, runs), tables[number]
         if st.button("Rerun this table", type="primary", icon=":material/play_arrow:"):
             jobs.forget(_SLOT)
-            st.session_state["gallery.asked"] = key
+            session.memory()["gallery.asked"] = key
     notes = f"The printed figures: {table.note} Ours come from {count(runs, 'run')} a row."
     st.markdown(f"**{literal(table.title)}.** {literal(notes)}")
 
     def draw(reruns: Reruns) -> None:
         st.html(table_html(table, reruns))
 
-    if st.session_state.get("gallery.asked") != key:
+    if session.memory().get("gallery.asked") != key:
         jobs.forget(_SLOT)
-        st.session_state.pop("gallery.asked", None)
+        session.memory().pop("gallery.asked", None)
         draw({})
         return
     draw(jobs.run(_SLOT, key, partial(rerun_rows, table, runs), f"Table {number}", draw))

@@ -17,7 +17,7 @@ from vipcore.wording import count, number, point
 from vipview import player
 from vipview.app import dragging, live, store
 from vipview.app.landscapes.ground import Ground, read_point
-from vipview.app.widgets import literal, stored
+from vipview.app.widgets import stored
 from vipview.player import Bench
 from vipview.player.handles import Drag, Handle
 from vipview.scene import Scene
@@ -46,7 +46,7 @@ def show(
         after = None if tunneling else before
         if tunneling and not live.held():
             after = _traps(ground, name, tunneling, "traps.after", state)
-        st.info(literal(_reading(ground, merit, tunneling, zeros, before, after)))
+        live.alert("reading", "info", _reading(ground, merit, tunneling, zeros, before, after))
     with bar:
         kind = stored(
             st.segmented_control,

@@ -13,7 +13,7 @@ from vipcore.merits import MERITS
 from vipcore.merits.base import Merit
 from vipcore.wording import count, number, point
 from vipview import player
-from vipview.app import dragging, live, store
+from vipview.app import adapter, dragging, live, store
 from vipview.app.landscapes.ground import Ground, read_point
 from vipview.app.widgets import literal, stored
 from vipview.player.handles import Drag, Handle
@@ -56,7 +56,7 @@ def show(
     probed = None if x is None else probe(problem, x)
     with words:
         if probed:
-            (st.success if probed.is_solution else st.info)(literal(probed.sentence))
+            live.alert("probe", "success" if probed.is_solution else "info", probed.sentence)
         else:
             st.info("Click any point, or drag the ring, to see why it is or is not a solution.")
         found = [
@@ -91,6 +91,8 @@ def show(
     if event and event.point:
         choices["point"] = snapped(problem, np.array(event.point), landmarks).tolist()
         st.rerun()
+    if adapter.is_preview():
+        return
     for i, (name, features) in enumerate(zip(names, found, strict=True)):
         if i % 2 == 0:
             columns = st.columns(min(2, len(names)))

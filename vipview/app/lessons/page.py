@@ -9,9 +9,11 @@ import streamlit as st
 from vipcore.errors import InputError, suggestion
 from vipcore.resources import ASSETS
 from vipcore.settings import choose
-from vipview.app import layout, session, store
+from vipview.app import fields, layout, session, store
 from vipview.app.lessons import picture
 from vipview.app.widgets import bound, literal
+from vipview.editing import edits
+from vipview.editing.work import Work
 from vipview.lessons import files
 from vipview.lessons.entries import within
 from vipview.lessons.files import Lesson, Step
@@ -37,11 +39,11 @@ def show() -> None:
 
 def _follow_address(lessons: dict[str, Lesson], choices: dict[str, Any]) -> None:
     """?lesson=NAME is read once, after which the link holds the place."""
-    name = st.query_params.pop("lesson", None)
+    name = session.work().asked.pop("lesson", None)
     if name in lessons:
         choices.update(lesson=name, step=0)
     elif name is not None:
-        st.toast(literal(f"There is no lesson '{name[:60]}'.{suggestion(name, lessons)}"))
+        session.say(f"There is no lesson '{name[:60]}'.{suggestion(name, lessons)}")
 
 
 def _settle(lessons: dict[str, Lesson], choices: dict[str, Any]) -> None:
@@ -109,9 +111,9 @@ def _bar(lessons: dict[str, Lesson], choices: dict[str, Any]) -> None:
 def _step(lesson: Lesson, choices: dict[str, Any]) -> None:
     step, place = lesson.steps[choices["step"]], lesson.place(choices["step"])
     # What the visitor did on this step; another step starts afresh.
-    visit = st.session_state.get("lessons.visit")
+    visit = session.memory().get("lessons.visit")
     if visit is None or visit.place != place:
-        visit = st.session_state["lessons.visit"] = picture.Visit(place)
+        visit = session.memory()["lessons.visit"] = picture.Visit(place)
     scenarios = step.answered if visit.is_answered else step.pictures
     with st.container(key="lessons-both"):
         words, stage = st.container(key="lessons-words"), st.container(key="lessons-stage")
@@ -132,15 +134,10 @@ def _step(lesson: Lesson, choices: dict[str, Any]) -> None:
 def _edited(scenario: Scenario, visit: picture.Visit) -> Scenario:
     """The run with the class's own text. That is kept while the answer stands in its place."""
     run = dict(scenario.run or {})
-    is_own = visit.typed is not None and not visit.is_answered
-    text = bound(
-        st.text_area,
-        "Edit the rule, then press Ctrl+Enter",
-        visit.typed if is_own else run.get(scenario.edit, ""),
-        visit.write,
-        key="lessons-edit",
-        height="content",
-    )
+    name, text = f"lessons.rule.{visit.place}", run.get(scenario.edit, "")
+    text = text if visit.is_answered else fields.kept(name, text)
+    label = "Edit the rule, then press Ctrl+Enter"
+    fields.text(label, text, edits.edit("lesson rule", name=name), key="lessons-edit")
     edited = replace(scenario, run=run | {scenario.edit: text})
     try:
         choose(store.problem_of(edited.spec), edited.run or {})
@@ -148,6 +145,13 @@ def _edited(scenario: Scenario, visit: picture.Visit) -> Scenario:
         st.error(literal(f"{error} The picture shows the lesson's own rule."))
         return scenario
     return edited
+
+
+@edits.kind("lesson rule")
+def _write_rule(work: Work, name: str, value: str) -> None:
+    edits.keep(work, name, value)
+    if visit := session.memory().get("lessons.visit"):
+        visit.is_answered = False
 
 
 def _prose(markdown: str) -> None:

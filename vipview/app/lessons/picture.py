@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from html import escape
 
 import numpy as np
 import streamlit as st
@@ -25,10 +26,6 @@ class Visit:
     place: str
     is_answered: bool = False
     point: tuple[float, ...] = ()  # clicked or dragged, in place of the lesson's own
-    typed: str | None = None  # in place of the text that the class may edit
-
-    def write(self, text: str) -> None:
-        self.typed, self.is_answered = text, False
 
     def toggle_answer(self) -> None:
         self.is_answered, self.point = not self.is_answered, ()
@@ -69,9 +66,9 @@ def show(scenarios: Sequence[Scenario], visit: Visit, large: bool) -> None:
         )
     if is_clickable and first.probe:
         with aside, st.container(key="lessons-probe"):
-            st.markdown(
-                f"{literal(first.probe.sentence)} *Drag the point, or click to try another.*"
-            )
+            hint, sentence = "Drag the point, or click to try another.", first.probe.sentence
+            with live.words("probe", lambda: f"<p>{escape(sentence)} <em>{hint}</em></p>"):
+                st.markdown(f"{literal(sentence)} *{hint}*")
     if event and event.point:
         visit.point = tuple(snapped(first.problem, np.array(event.point), solutions).tolist())
         st.rerun()

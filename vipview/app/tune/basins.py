@@ -13,7 +13,7 @@ from vipcore.result import Result
 from vipcore.settings import Settings
 from vipcore.solvers import SOLVERS
 from vipview import player
-from vipview.app import jobs, session, store
+from vipview.app import editor, jobs, session, store
 from vipview.app.tune import pins, runs
 from vipview.app.viewing import view_picker
 from vipview.app.widgets import literal, stored
@@ -78,9 +78,10 @@ def show(problem: Problem, aside: DeltaGenerator, stage: DeltaGenerator) -> None
     runs.footer(result, survey, "tune.basins")
     if event and event.kind == "click" and event.point:
         if (start := grid.start_at(event.point)) is None:
-            st.toast("That point is outside S.")
+            session.say("That point is outside S.")
             return
-        session.draft().text["start"] = ", ".join(repr(x).removesuffix(".0") for x in start)
+        typed = ", ".join(repr(x).removesuffix(".0") for x in start)
+        session.edit(editor.write, session.work(), "start", typed)
         st.rerun()
     if not is_finished:
         jobs.run_again()

@@ -19,7 +19,7 @@ from vipview.app import jobs, parameters, session, store
 from vipview.app.tune import pins
 from vipview.app.widgets import literal, stored
 from vipview.charts.diagrams import diagram_figure
-from vipview.editing.draft import Draft, with_parameter
+from vipview.editing.draft import Draft
 
 _SLOT, _EXAMPLE = "tune.diagram", "fold"
 _LONGEST, _REDRAW = 90.0, 1.0  # seconds
@@ -35,7 +35,12 @@ def show(problem: Problem, bar: DeltaGenerator) -> None:
             "This problem has no parameter to vary. Put a name such as a in F or a constraint, "
             "and give it a value, a = 0.5, under *Variables, parameters, start* in the sidebar."
         )
-        st.button("Open an example that has one", type="primary", on_click=_open_example)
+        st.button(
+            "Open an example that has one",
+            type="primary",
+            on_click=session.later,
+            args=(_open_example,),
+        )
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = _choice("Parameter", "parameter", list(values))
@@ -51,15 +56,14 @@ def show(problem: Problem, bar: DeltaGenerator) -> None:
     )
     _summary(diagram)
     if click and isinstance(click.x, int | float):
-        text = session.draft().text
-        text["parameters"] = with_parameter(text["parameters"], name, float(f"{click.x:.10g}"))
+        session.edit(parameters.write, session.work(), name, f"{click.x:.10g}")
         st.rerun()
 
 
 def _open_example() -> None:
     draft = Draft.of_example(_EXAMPLE)
     draft.page("tune")["part"] = pins.choices().get("part")
-    session.adopt(draft)
+    session.work().open(draft)
 
 
 def _choice(label: str, name: str, options: list[str]) -> str:

@@ -116,10 +116,12 @@ def _card(entry: _Entry, survey: Result, is_alone: bool) -> None:
             key=f"{key}.use",
             help="Puts these settings in the sidebar.",
             disabled=result is None,
-            on_click=pins.take_up,
-            args=(entry.pin,),
+            on_click=session.later,
+            args=(pins.take_up, entry.pin),
         )
-        st.button("Unpin", key=f"{key}.unpin", on_click=pins.remove, args=(entry.place,))
+        st.button(
+            "Unpin", key=f"{key}.unpin", on_click=session.later, args=(pins.remove, entry.place)
+        )
 
 
 def _layout(results: list[Result]) -> str:

@@ -5,7 +5,7 @@ import streamlit as st
 from vipcore import wording
 from vipcore.analysis.facts import match
 from vipcore.result import Result
-from vipview.app import diagnosis, store
+from vipview.app import diagnosis, session, store
 from vipview.app.tune import pins
 from vipview.app.widgets import literal
 
@@ -31,8 +31,8 @@ def pin_button(result: Result, key: str) -> None:
         icon=":material/push_pin:",
         key=key,
         disabled=is_pinned,
-        on_click=pins.add,
-        args=(pin,),
+        on_click=session.later,
+        args=(pins.add, pin),
         help=f"Keeps it under {pins.PART}, where up to {pins.MOST} play together.",
     )
 

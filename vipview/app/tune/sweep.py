@@ -43,7 +43,7 @@ class _Work:
 
 def ask(seconds: float) -> None:
     """Notes that the visitor pressed something to get a sweep, which a link cannot do."""
-    st.session_state["tune.asked"] = seconds
+    session.memory()["tune.asked"] = seconds
 
 
 def show(problem: Problem, aside: DeltaGenerator, stage: DeltaGenerator) -> None:
@@ -84,13 +84,13 @@ def _work(current: Result, survey: Result) -> _Work:
     first = fixed.pop("seed")
     fixed["max_seconds"] = min(current.solver.max_seconds, _ONE_RUN)
     key = store.key_of(current.problem, values, seeds, first, fixed)
-    work: _Work | None = st.session_state.get("tune.work")
+    work: _Work | None = session.memory().get("tune.work")
     if work is None or work.key != key:
         jobs.forget(SLOT)
         sweep = plan(current.problem, values, range(first, first + seeds), fixed)
         is_light = current.seconds * sweep.solutions.size <= _LIGHT
-        work = st.session_state["tune.work"] = _Work(key, sweep, _UNASKED * is_light)
-    if asked := st.session_state.pop("tune.asked", 0):
+        work = session.memory()["tune.work"] = _Work(key, sweep, _UNASKED * is_light)
+    if asked := session.memory().pop("tune.asked", 0):
         work.seconds, work.attempt = asked, work.attempt + 1
     return work
 
