@@ -18,6 +18,8 @@ _ITEM = re.compile(r"(?:\[[^\[\]]{0,200}\]|[^\s,;])+")  # x, or u[1..m, 1..n] wi
 _DOTS = re.compile(  # x1, x2, ..., xn
     r"\b([^\W\d_]{1,60})_?1[, ]{1,3}(?:\1_?2[, ]{1,3})?(?:\.\.\.|…)[, ]{1,3}\1_?(\w{1,9})"
 )
+_INFINITY = re.compile(r"([-−+]?)(?:(?:np\.|math\.)?[iI]nf|∞|\\infty)")
+_POWER = re.compile(r"([-+]?)([0-9]{1,9}) ?(?:\^|\*\*) ?(-?[0-9]{1,2})")
 Number = float | Fraction
 Parameter = Number | tuple[Number, ...] | tuple[tuple[Number, ...], ...]
 
@@ -107,8 +109,8 @@ def read_parameter(value: object, place: str) -> Parameter:
             )
             raise InputError(cause, place)
     if lengths[0] is None:
-        return tuple(_exact_number(entry, place) for entry in rows)
-    return tuple(tuple(_exact_number(entry, place) for entry in row) for row in rows)
+        return tuple(_entry(entry, place) for entry in rows)
+    return tuple(tuple(_entry(entry, place) for entry in row) for row in rows)
 
 
 def parameter_text(value: Parameter) -> str:
@@ -122,10 +124,10 @@ def parameter_text(value: Parameter) -> str:
 
 
 def parameter_as_data(value: Parameter) -> Any:
-    """A parameter in the types of TOML and JSON: a fraction becomes text."""
+    """A parameter in the types of TOML and JSON: a fraction or inf becomes text."""
     if isinstance(value, tuple):
         return [parameter_as_data(entry) for entry in value]
-    return str(value) if isinstance(value, Fraction) else value
+    return str(value) if isinstance(value, Fraction) or math.isinf(value) else value
 
 
 def _cells(text: str, place: str) -> str | list[str] | list[list[str]]:
@@ -155,6 +157,14 @@ def _cells(text: str, place: str) -> str | list[str] | list[list[str]]:
     return rows[0] if len(rows) == 1 and not is_nested else rows
 
 
+def _entry(value: object, place: str) -> Number:
+    """An entry of a vector may be infinite, as a bound that is absent."""
+    if isinstance(value, str) and (sign := _INFINITY.fullmatch(value.strip())):
+        return -math.inf if sign[1] in ("-", "−") else math.inf
+    is_infinite = isinstance(value, float | np.floating) and math.isinf(value)
+    return float(value) if is_infinite else _exact_number(value, place)  # type: ignore[arg-type]
+
+
 def _exact_number(value: object, place: str) -> Number:
     """A float, unless the number is a fraction that no short decimal equals."""
     if isinstance(value, str):
@@ -167,13 +177,15 @@ def _exact_number(value: object, place: str) -> Number:
             if not bottom:
                 raise InputError("This divides by zero.", place)
             value = Fraction(top, bottom)
-        elif parts := re.fullmatch(r"([-+]?)([0-9]{1,9}) ?(?:\^|\*\*) ?(-?[0-9]{1,2})", text):
+        elif parts := _POWER.fullmatch(re.sub(r"\[(-?\d+)\]$", r"\1", text)):
             if not int(parts[2]) and int(parts[3]) < 0:
                 raise InputError("This divides by zero.", place)
             value = int(parts[1] + "1") * Fraction(parts[2]) ** int(parts[3])
         elif re.search(r"\b(pi|sqrt|exp|log)\b|[π√]", text):
             raise InputError(f"'{text[:40]}' is not a number. A formula goes under define.", place)
     number = read_number(value, place)
+    if isinstance(value, numbers.Rational) and (value.denominator > 1 or abs(number) >= 2**53):
+        value = Fraction(int(value.numerator), int(value.denominator))
     is_exact = not isinstance(value, Fraction) or Fraction(repr(number)) == value
     return value if isinstance(value, Fraction) and not is_exact else number
 

@@ -175,7 +175,8 @@ def _condition(item: Chain | Membership) -> str:
         sides = [", ".join(map(_formula, side)) for side in item.sides]
         return _with_loops(_related(sides, item.relations), item)
     members = ", ".join(map(_formula, item.members))
-    return _with_loops(rf"{members} \in " + r" \times ".join(map(_interval, item.factors)), item)
+    box = r" \times ".join(map(_interval, item.factors))
+    return _with_loops(rf"{members} \in {box}" if members else box, item)
 
 
 def _interval(interval: Interval) -> str:
@@ -209,7 +210,7 @@ def _parameter(name: str, value: Any) -> str:
 
 
 def _number(value: float | Fraction) -> str:
-    return str(value) if isinstance(value, Fraction) else f"{value:.10g}"
+    return str(value) if isinstance(value, Fraction) else f"{value:.10g}".replace("inf", r"\infty")
 
 
 def whole(problem: Problem) -> str:

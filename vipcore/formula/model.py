@@ -16,13 +16,13 @@ from vipcore.formula.expand.scope import Scope, TooLarge, as_fraction, parameter
 from vipcore.formula.expand.unrolling import Written
 from vipcore.formula.graph.graph import Graph
 from vipcore.formula.lex.hints import UnknownName
-from vipcore.formula.parse import ambiguity
 from vipcore.formula.parse.lines import Notices, located
 from vipcore.formula.parse.parsing import Compact, Declaration, parse_problem, read_declaration
 from vipcore.formula.parse.statements import Chain, Formula
+from vipcore.formula.review import Understood, review_formulas, review_problem
 from vipcore.formula.tree import names, printing
 from vipcore.formula.tree.lowering import Lowering
-from vipcore.formula.tree.syntax import Tree
+from vipcore.formula.tree.syntax import infinity
 from vipcore.wording import count
 
 
@@ -84,6 +84,11 @@ class Text:
         )
         self.whole_parameters = frozenset(reading.expand.scope.whole)
         self.notices += reading.expand.notices
+        expand = reading.expand
+        self._understood = Understood(
+            sections, self.compact, self.written, expand.scope, expand.shapes
+        )
+        review_formulas(self._understood, self.notices)
 
     @cached_property
     def is_compact(self) -> bool:
@@ -114,7 +119,7 @@ class Text:
                 if self._declared.count(name) > 1 or name in self.parameters:
                     section = "parameters" if name in self.parameters else "variables"
                     raise InputError(f"'{name}' is already named under {section}.")
-        scope.variables = {*self._declared}
+        scope.listed, scope.variables = self._declared, {*self._declared}
         return scope
 
 
@@ -132,14 +137,13 @@ class Model(Text):
         if len(self.variables) != len(self.written.components) or not self.variables:
             raise _count_error(self.written, self.variables, declared, self.compact.free)
         self.variables = pair(self.written, self.variables, declared, self.notices)
-        if not declared:
-            ambiguity.announce_odd_variables(self.variables, self.parameters, self.notices)
+        review_problem(self._understood, self.variables, self.parameters, self.notices)
         self.graph = Graph()
         self.components, self.constraints = self._lowered()
         if self.constraints and any(item.is_equation for item in self.written.components):
             self.notices.add(
-                "An equation gives its left side as the component of F. On the boundary of S "
-                "that need not be 0."
+                "An equation gives its left side minus its right as the component of F. On the "
+                "boundary of S that need not be 0."
             )
 
     def _lowered(self) -> tuple[list[int], list[Constraint]]:
@@ -289,21 +293,14 @@ def _is_bound(graph: Graph, node: int) -> bool:
     return graph.degree[node] <= 1 and graph.support[node].bit_count() <= 1
 
 
-def _infinity(tree: Tree) -> int:
-    """1 for inf, -1 for -inf, and 0 for anything else."""
-    if tree.kind == "negate":
-        return -_infinity(tree.parts[0])
-    return int(tree.kind == "constant" and tree.text == "inf")
-
-
 def _constraints(chain: Chain, lower: Lowering) -> Iterator[Constraint]:
     for left, relation, right in chain.comparisons():
         if left.kind != "name" and not names.mentioned([left]):
             left, right, relation = right, left, {"<=": ">=", ">=": "<="}.get(relation, "=")
         label = chain.label or f"{printing.text(left)} {relation} {printing.text(right)}"
         small, large = (right, left) if relation == ">=" else (left, right)
-        if _infinity(small) or _infinity(large):
-            if relation == "=" or _infinity(small) > 0 or _infinity(large) < 0:
+        if infinity(small) or infinity(large):
+            if relation == "=" or infinity(small) > 0 or infinity(large) < 0:
                 raise InputError(f"S is empty: no point satisfies {label}.")
             continue
         node = lower.graph.difference(lower(small), lower(large))

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -38,6 +39,7 @@ class Expander:
 
     Attributes:
         lengths: what the formulas have told so far about names that were not declared.
+        shapes: by its id, the shape of each tree whose value was a vector or a matrix.
     """
 
     def __init__(self, scope: Scope, notices: Notices, spent: int = 0) -> None:
@@ -45,21 +47,23 @@ class Expander:
         self.functions: dict[str, Formula] = {}
         self.in_constraints = False
         self.lengths = Lengths(scope)
+        self.shapes: dict[int, tuple[int, ...]] = {}
         self._sizes: dict[str, int] = {}
         self._depth = 0
         self._repeats = 1
 
     def __call__(self, tree: Tree, bound: Bindings) -> Value:
-        if tree.kind == "name":
-            return self._name(tree, bound)
         if tree.kind in ("number", "constant"):
             return tree
         self.spend(len(tree.parts) * (self._repeats > 1 or bool(bound)))
         self._depth += 1
         try:
-            if self._depth > _DEEPEST:
+            if self._depth > _DEEPEST and tree.parts:
                 raise TooLarge(f"The functions are nested more than {limits.NESTING} deep.")
-            return self._compound(tree, bound)
+            value = self._name(tree, bound) if tree.kind == "name" else self._compound(tree, bound)
+            if isinstance(value, np.ndarray):
+                self.shapes[id(tree)] = value.shape
+            return value
         except InputError as error:
             error.column = error.column or tree.column
             raise
@@ -167,6 +171,14 @@ class Expander:
         match tree.kind:
             case "index":
                 return self._entry(tree, bound)
+            case "entry":
+                whole = self(tree.parts[0], bound)
+                self.lengths.expect_vector(whole)
+                index = (self.whole_number(part, bound, "An index") for part in tree.parts[1:])
+                return entry_of("(…)", whole, tuple(index))
+            case "product" | "juxtaposed" if any(map(_ends_in_prime, tree.parts[:-1])):
+                tree, parts = self._with_transposed_primes(tree, bound)
+                return products.multiply(tree, parts, self.lengths, self.spend)
             case "apply":
                 return self._applied(tree, bound)
             case "loop":
@@ -191,6 +203,8 @@ class Expander:
                 return vectors.stacked(parts, has_rows)
             case "transpose":
                 self.lengths.expect_vector(parts[0])
+                if tree.text and isinstance(parts[0], Tree):
+                    raise names.prime_error("A single number", None)
                 return vectors.transposed(parts[0])
             case "reduce":
                 return self._reduced(tree, parts)
@@ -220,6 +234,19 @@ class Expander:
             raise fault
         return parts
 
+    def _with_transposed_primes(self, product: Tree, bound: Bindings) -> tuple[Tree, list[Value]]:
+        """The product and its factors' values. Before a vector, a prime transposes: x'*Q*x."""
+        factors, values = list(product.parts), [self(product.parts[-1], bound)]
+        for place in reversed(range(len(factors) - 1)):
+            is_product = product.text[place + 1 : place + 2] in ("", "*")
+            if is_product and _ends_in_prime(factors[place]) and vectors.shape(values[-1]):
+                name = last_factor(factors[place])
+                plain = replace(name, text=name.text[:-1])
+                if vectors.shape(self(plain, bound)) or not self.in_constraints:
+                    factors[place] = _ending_in(factors[place], branch("transpose", "'", [plain]))
+            values.append(self(factors[place], bound))
+        return product.with_parts(factors), values[::-1]
+
     def _with_identity(self, terms: Tree, bound: Bindings) -> Bindings:
         """Gives the I of M + 2I the size of M."""
         others = [term for term in terms.parts if IDENTITY not in names.mentioned([term])]
@@ -246,8 +273,6 @@ class Expander:
                 return first
             if tree.kind == "power":
                 _refuse_ambiguous_power(tree, first)
-            if tree.text == "abs" and self.in_constraints:
-                self.notices.add("|…| is taken entry by entry. Write ||…|| for a vector's length.")
         is_spread = tree.kind == "sum" and len({isinstance(part, Tree) for part in parts}) > 1
         if is_spread and any(map(_is_times_e, tree.parts, parts)):
             raise InputError(
@@ -314,6 +339,8 @@ class Expander:
         return vectors.entrywise(derivative, [by], "")
 
     def _range(self, loop: Tree, body: Sequence[Tree], bound: Bindings) -> Sequence[int]:
+        if len(loop.parts) == 1:
+            return [self.whole_number(value, bound, "An index") for value in loop.parts[0].parts]
         if loop.parts:
             first, last = (self.whole_number(end, bound, "A range's end") for end in loop.parts)
             return range(first, last + 1)
@@ -408,6 +435,18 @@ def _too_long() -> TooLarge:
     return TooLarge(
         f"Written out, the sums and vectors would have over {limits.EXPANSION:,} terms."
     )
+
+
+def _ends_in_prime(factor: Tree) -> bool:
+    last = last_factor(factor)
+    return last.kind == "name" and last.text.endswith("'")
+
+
+def _ending_in(factor: Tree, last: Tree) -> Tree:
+    """The factor with another `last_factor`."""
+    if factor.kind not in ("juxtaposed", "negate"):
+        return last
+    return factor.with_parts([*factor.parts[:-1], _ending_in(factor.parts[-1], last)])
 
 
 def _is_times_e(term: Tree, value: Value) -> bool:

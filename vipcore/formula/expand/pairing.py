@@ -1,13 +1,14 @@
 """Pairs each component of F with a variable, and says so where the text suggests otherwise."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from vipcore.errors import InputError
 from vipcore.formula.expand.unrolling import Written
 from vipcore.formula.parse.lines import Notices
 from vipcore.formula.parse.statements import Formula
-from vipcore.formula.tree import names
-from vipcore.formula.tree.syntax import Tree, last_factor
+from vipcore.formula.tree import names, vectors
+from vipcore.formula.tree.syntax import Tree, infinity, last_factor
 
 
 def pair(
@@ -42,7 +43,29 @@ def pair(
     if others and any(n and name != v for n, name, v in zip(is_named, paired, order, strict=True)):
         raise InputError("Name every component once (Fx, Fy, …), or none of them.", "F")
     _reorder(written, [paired.index(name) for name in order])
+    written.components = [
+        _signed(item, name, written, order) if item.needs_bound else item
+        for name, item in zip(order, written.components, strict=True)
+    ]
     return order
+
+
+def _signed(item: Formula, name: str, written: Written, variables: Sequence[str]) -> Formula:
+    """The component of 'g >= 0 ⟂ x' is g if x has a lower bound, and -g if it has an upper one."""
+    is_lower: set[bool] = set()
+    for left, relation, right in (row for chain in written.chains for row in chain.comparisons()):
+        for own, bound, sign in ((left, right, ">="), (right, left, "<=")):
+            is_fixed = not infinity(bound) and names.mentioned([bound]).isdisjoint(variables)
+            if own.kind == "name" and own.text == name and is_fixed and relation != "=":
+                is_lower.add(relation == sign)
+    if len(is_lower) != 1:
+        raise InputError(
+            f"An inequality beside ⟂ needs one bound on {name}, there or under constraints. With "
+            "two bounds or none, write a formula alone or an equation.",
+            "F",
+            item.line,
+        )
+    return item if is_lower.pop() else replace(item, tree=vectors.negated(item.tree))
 
 
 def _reorder(written: Written, places: Sequence[int]) -> None:
@@ -59,17 +82,13 @@ def _by_number(components: Sequence[Formula]) -> list[int]:
     return list(range(len(labels)))
 
 
-def _stem(name: str) -> str:
-    return (names.as_entry(name) or (name,))[0]
-
-
 def _spread(listed: Iterable[str], variables: Sequence[str]) -> tuple[str, ...]:
     """The variables that the names stand for: x for x1, x2, …."""
     return tuple(
         variable
         for name in listed
         for variable in (
-            [name] if name in variables else [v for v in variables if _stem(v) == name]
+            [name] if name in variables else [v for v in variables if names.stem(v) == name]
         )
     )
 
@@ -80,6 +99,11 @@ def _partners(written: Written, variables: Sequence[str]) -> list[str | None]:
     for item in written.components:
         subscript = item.heading.subscript
         named = [item.partner.text] if item.partner else _spread([subscript], variables)
+        if entry := item.heading.entry:
+            spelt = (entry, (int("".join(map(str, entry)).replace("-", "")),))  # x1_2, or x12
+            named = [v for v in variables if (names.as_entry(v) or ("", ()))[1] in spelt]
+            if not named:
+                raise InputError(f"No variable has the indices of F{list(entry)}.", "F", item.line)
         if item.partner and named[0] not in variables:
             raise InputError("One side of ⟂ must be a variable.", "F", item.line)
         if len(subscript) > 1 and not named:
@@ -102,7 +126,7 @@ def _announce_order(
     written: Written, order: Sequence[str], others: list[str], notices: Notices
 ) -> None:
     """`others` are the variables that only the alphabet pairs."""
-    stems = list(dict.fromkeys(map(_stem, others)))
+    stems = list(dict.fromkeys(map(names.stem, others)))
     if len(stems) > 1:
         _refuse_split_vectors(written, order)
     bounded = _in_order(
@@ -112,9 +136,9 @@ def _announce_order(
     are_gradients = all(last_factor(item.tree).kind == "gradient" for item in written.components)
     if len(stems) > 1 and not are_gradients and not {*others} <= {"x", "y", "z"}:
         met = _in_order((item.tree for item in written.components), others)
-        is_doubtful |= list(dict.fromkeys(map(_stem, met))) != stems
-        is_doubtful |= list(dict.fromkeys(map(_stem, bounded))) != [
-            s for s in stems if s in map(_stem, bounded)
+        is_doubtful |= list(dict.fromkeys(map(names.stem, met))) != stems
+        is_doubtful |= list(dict.fromkeys(map(names.stem, bounded))) != [
+            s for s in stems if s in map(names.stem, bounded)
         ]
         # In a market model no component holds its own variable, and nothing bears the order out.
         is_doubtful |= not written.definitions and any(
@@ -147,8 +171,8 @@ def _refuse_split_vectors(written: Written, order: Sequence[str]) -> None:
     """A line of three components cannot be meant for y1, y2 and the first of three x."""
     for source in set(written.sources):
         places = [place for place, found in enumerate(written.sources) if found == source]
-        stems = {_stem(order[place]) for place in places}
-        if len(stems) > 1 and sum(_stem(name) in stems for name in order) != len(places):
+        stems = {names.stem(order[place]) for place in places}
+        if len(stems) > 1 and sum(names.stem(name) in stems for name in order) != len(places):
             raise InputError(
                 f"By the alphabet this line would pair with {order[places[0]]} to "
                 f"{order[places[-1]]}, which cuts a vector in two. List the variables in the "

@@ -1,5 +1,6 @@
 """What each name of a problem stands for: a number, a variable, a definition or a family."""
 
+import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import reduce
@@ -27,10 +28,16 @@ def as_fraction(value: float | Fraction) -> Fraction:
 def parameter_array(name: str, value: Any) -> Entries:
     """A plain list is a column, but under a capital it is a row, as in A = [1, 1] for A x <= b."""
     numbers = np.array(value, dtype=object)
-    trees = vectors.array(vectors.number(as_fraction(entry)) for entry in numbers.flat)
+    trees = vectors.array(map(_as_tree, numbers.flat))
     if numbers.ndim == 1:
         return trees[None] if name[0].isupper() and len(trees) > 1 else trees
     return trees if numbers.shape[1] == 1 else trees.reshape(numbers.shape)
+
+
+def _as_tree(entry: float | Fraction) -> Tree:
+    if isinstance(entry, float) and math.isinf(entry):
+        return Tree("constant", "inf") if entry > 0 else vectors.negated(_as_tree(-entry))
+    return vectors.number(as_fraction(entry))
 
 
 class Scope:
@@ -44,6 +51,7 @@ class Scope:
     def __init__(self, numbers: Mapping[str, Fraction], arrays: Mapping[str, Entries]) -> None:
         self.numbers, self.arrays = numbers, dict(arrays)
         self.variables: set[str] = set()
+        self.listed: list[str] = []  # the declared variables, in their order
         self.declared = False  # if not, indexing an unknown family makes new variables
         self.has_identity = False  # whether I is the identity matrix, and no name of the user's
         self.later: set[str] = set()  # names that some line defines, read or not
@@ -160,7 +168,7 @@ class Scope:
             if stem in self.numbers or stem in self.definitions:
                 cause = f"{stem} is a single number, so it has no entries. Use * for a product."
                 raise InputError(cause, column=column)
-            is_given = family or stem in self.later or _numbered(stem, self.numbers)
+            is_given = family or stem in self.later or not _are_ends(_numbered(stem, self.numbers))
             if not (self.declared or (is_given and not _numbered(stem, self.variables))):
                 self.created.add(name)
                 if len(self.created) > 2 * limits.VARIABLES:
@@ -268,6 +276,12 @@ def is_unbroken(members: Iterable[Index]) -> bool:
     """Whether the indices are 1, 2, 3, … with none missing."""
     indices = sorted(members)
     return indices == [(i,) for i in range(1, len(indices) + 1)]
+
+
+def _are_ends(parameters: Mapping[Index, str]) -> bool:
+    """Whether numbered parameters leave room for variables, as the boundary values u0 and u4 do."""
+    first, *others = [index[0] for index in parameters] or [0]
+    return (not others and not first) or (len(others) == 1 and others[0] > first + 1)
 
 
 def _numbered(stem: str, candidates: Iterable[str]) -> dict[Index, str]:

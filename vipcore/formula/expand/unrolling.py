@@ -9,7 +9,7 @@ from vipcore import limits
 from vipcore.errors import InputError
 from vipcore.formula.expand.expansion import Expander
 from vipcore.formula.expand.indexing import Bindings
-from vipcore.formula.expand.scope import TooLarge
+from vipcore.formula.expand.scope import Scope, TooLarge
 from vipcore.formula.parse.lines import MOST
 from vipcore.formula.parse.statements import Chain, Formula, Membership, Statement
 from vipcore.formula.tree import names, vectors
@@ -100,9 +100,10 @@ def _components(statement: Formula, expand: Expander) -> Iterator[Formula]:
     heading = statement.heading
     for bound in expand.repeat(statement.loops, statement.trees(), {}, limits.VARIABLES):
         value = expand(statement.tree, bound)
-        if statement.heading.index:
-            number = expand.whole_number(statement.heading.index, bound, "An index")
-            heading = replace(heading, number=number, index=None)
+        if indices := statement.heading.indices:
+            entry = tuple(expand.whole_number(index, bound, "An index") for index in indices)
+            number = entry[0] if len(entry) == 1 else None
+            heading = replace(heading, number=number, indices=(), entry=entry * (number is None))
         trees = vectors.entries(value)
         partners: Sequence[Tree | None] = [None] * len(trees)
         if statement.partner:
@@ -115,7 +116,9 @@ def _components(statement: Formula, expand: Expander) -> Iterator[Formula]:
             if len(partners) != len(trees):
                 raise vectors.mismatch(partner, value, "paired with")
         for tree, variable in zip(trees, partners, strict=True):
-            yield replace(statement, tree=tree, loops=(), heading=heading, partner=variable)
+            yield replace(
+                statement, tree=tree, loops=(), heading=heading, partner=variable, turn=bound
+            )
 
 
 def _chains(statement: Chain | Membership, expand: Expander) -> Iterator[Chain]:
@@ -125,6 +128,9 @@ def _chains(statement: Chain | Membership, expand: Expander) -> Iterator[Chain]:
     if loops and not names.mentioned(trees) & {loop.text for loop in loops}:
         if any(expand.scope.is_variable(loop.text) for loop in loops):
             raise InputError("S must be convex, so a variable cannot run over whole numbers.")
+        loops = ()
+    elif len(loops) == 1 and (sums := _sums_over(loops[0].text, trees)):
+        _refuse_partial_range(loops[0], sums[0], expand)
         loops = ()
     count = 0
     for bound in expand.repeat(loops, trees, {}, limits.CONDITIONS):
@@ -137,6 +143,25 @@ def _chains(statement: Chain | Membership, expand: Expander) -> Iterator[Chain]:
             is_typed = all(new is old for new, old in zip(row.trees(), trees, strict=False))
             is_long = not is_typed and max(tree.size for tree in row.trees()) > _LONGEST_LABEL
             yield replace(row, label=f"row {count} of line {row.line}") if is_long else row
+
+
+def _sums_over(index: str, trees: Sequence[Tree]) -> list[Tree]:
+    """The sums with no range that run over the index, if it occurs nowhere else."""
+    parts = [part for tree in trees for part in tree.walk()]
+    sums = [p for p in parts if p.kind == "loop" and p.parts[1:] == (Tree("range", index),)]
+    within = {id(part) for tree in sums for part in tree.walk()}
+    return sums if all(id(part) in within for part in parts if part.text == index) else []
+
+
+def _refuse_partial_range(loop: Tree, total: Tree, expand: Expander) -> None:
+    """In '∑ x_i = 1, x_i >= 0, i = 2..n' the range may or may not be that of the sum."""
+    body = total.parts[:1]
+    own, implied = (list(expand.repeat([given], body, {})) for given in (loop, total.parts[1]))
+    if own != implied:
+        raise InputError(
+            f"The sum could run over every {loop.text}, or over the range at the end of the line. "
+            "Give it a range of its own."
+        )
 
 
 def _rows(chain: Chain, expand: Expander, bound: Bindings) -> list[Chain]:
@@ -160,8 +185,6 @@ def _compared(chain: Chain, sides: list[list[Value]], expand: Expander) -> list[
     if not arrays or len(long) <= 1:
         if arrays and long and not varies(long[0]) and any(map(varies, listed)):
             expand.notices.add("A single formula is compared with every entry of a vector.")
-        if long and any(t.kind == "constant" and t.text == "e" for side in listed for t in side):
-            expand.notices.add("e is taken as 2.718…. Write 1 for a vector of ones.")
         return [replace(chain, sides=tuple(listed))]
     if len({len(side) for side in long}) > 1 and any(len(side) > 1 for side in sides):
         # l <= x, y <= u, where each of x and y is as long as l and u
@@ -203,7 +226,7 @@ def _as_ball(chain: Chain, expand: Expander, bound: Bindings) -> Chain | None:
 
 def _bounds(statement: Membership, expand: Expander, bound: Bindings) -> list[Chain]:
     chain = Chain((), ("<=", "<="), statement.line)
-    members = [expand(tree, bound) for tree in statement.members]
+    members = [expand(tree, bound) for tree in statement.members] or [_all_variables(expand.scope)]
     ends = [(expand(low, bound), expand(high, bound)) for low, high, _ in statement.factors]
     powers = [
         expand.whole_number(factor.power, bound, "A set's power") if factor.power else 1
@@ -229,3 +252,9 @@ def _bounds(statement: Membership, expand: Expander, bound: Bindings) -> list[Ch
         inside = vectors.array(tree for trees in found for tree in trees[end - power : end])
         rows += _compared(chain, [[low], [inside], [high]], expand)
     return rows
+
+
+def _all_variables(scope: Scope) -> Value:
+    found = (scope.variables | scope.created) - scope.explained - scope.definitions.keys()
+    trees = [Tree("name", name) for name in scope.listed or sorted(found, key=names.natural_order)]
+    return trees[0] if len(trees) == 1 else vectors.array(trees)

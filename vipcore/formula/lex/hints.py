@@ -39,6 +39,16 @@ _REWRITES = {
     ("mean",): "sum(x)/n",
     ("diag",): "d .* x for a diagonal matrix times x",
     ("transpose",): "A^T",
+    ("ones",): "1, which goes with every entry, or 1^T x for a sum",
+    ("zeros",): "0, which goes with every entry",
+    ("eye", "identity"): "I, as in (M + 2I) x",
+    ("inv", "solve", "linsolve"): "the inverse or the solution as a parameter",
+    ("matmul",): "A @ x",
+    ("inner", "vdot"): "dot(a, b)",
+    ("outer",): "a b^T",
+    ("len", "length", "numel"): "the length as a parameter",
+    ("nthroot",): "x^(1/n), or cbrt(x)",
+    ("abs2",): "x^2",
 }
 REWRITES = {name: formula for names, formula in _REWRITES.items() for name in names}
 
@@ -69,6 +79,16 @@ def missing_function(name: str, column: int | None) -> InputError | None:
     return None
 
 
+def stray_sign(sign: str, rest: str, column: int | None) -> InputError:
+    """The refusal of a sign that is no token. `rest` is the text after it."""
+    if sign == "." and (method := re.match(r"[^\W\d]\w{0,20}", rest)):
+        cause = f"There are no methods such as .{method[0]}. Write sum(x), or A @ x for a product."
+        return InputError(cause, column=column)
+    shown = sign if sign.isprintable() else f"U+{ord(sign):04X}"
+    hint = NO_JUMPS if sign == "?" else GRADIENT if sign in "∇∂" else ""
+    return InputError(f"'{shown}' has no meaning in a formula. {hint}".strip(), column=column)
+
+
 def glued_function(name: str, known: Collection[str]) -> str | None:
     """sin(x) for sinx."""
     for function in FUNCTIONS:
@@ -79,6 +99,8 @@ def glued_function(name: str, known: Collection[str]) -> str | None:
 
 def unknown_name(name: str, known: Collection[str], column: int | None) -> InputError:
     """Suggests another name only if this one could be a slip of one letter or of case."""
+    if name == "end":
+        return InputError("There is no 'end'. Write the last index, as in x[n].", column=column)
     if glued := glued_function(name, known):
         return InputError(f"Unknown name '{name}'. Did you mean '{glued}'?", column=column)
     near = [other for other in (*known, *FUNCTIONS) if _is_slip(name.lower(), other.lower())]

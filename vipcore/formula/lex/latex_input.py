@@ -4,7 +4,8 @@ import re
 
 from vipcore import limits
 from vipcore.errors import InputError
-from vipcore.formula.lex.hints import GRADIENT, NO_JUMPS
+from vipcore.formula.graph.operations import FUNCTIONS
+from vipcore.formula.lex.hints import GRADIENT, JUMPS, NO_JUMPS, REWRITES
 
 _COMMANDS = {
     "<=": ("le", "leq", "leqslant", "leqq", "preceq"),
@@ -12,7 +13,8 @@ _COMMANDS = {
     "<": ("lt",),
     ">": ("gt",),
     "!=": ("ne", "neq"),
-    "*": ("times", "ast"),
+    "*": ("times", "ast", "star"),
+    "=": ("coloneqq", "triangleq"),
     "@": ("cdot",),
     ".*": ("odot",),
     "/": ("div",),
@@ -26,19 +28,34 @@ _COMMANDS = {
     "∏": ("prod",),
     "...": ("dots", "ldots", "cdots", "dotsc"),
     "for": ("forall",),
+    "and": ("land",),
+    ":": ("colon",),
     "inf": ("infty",),
     "epsilon": ("varepsilon",),
     "phi": ("varphi",),
     "": (
         *("left", "right", "big", "Big", "bigl", "bigr", "Bigl", "Bigr", "bigg", "biggl", "biggr"),
+        *("Bigg", "Biggl", "Biggr", "middle", "enspace", "textstyle", "nolimits", "bf", "rm"),
         *("quad", "qquad", "displaystyle", "limits", "nonumber", "notag"),
     ),
 }
 _REPLACEMENT = {command: new for new, commands in _COMMANDS.items() for command in commands}
+_LETTERS = (
+    "alpha beta gamma delta epsilon zeta eta theta vartheta iota kappa lambda mu nu xi pi varpi "
+    "rho varrho sigma tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon "
+    "Phi Psi Omega ell R"
+)
+_KNOWN = {*_REPLACEMENT, *_LETTERS.split(), *FUNCTIONS, *JUMPS, *REWRITES, "in", "norm"}
+_COMMAND = re.compile(r"\\([A-Za-z]+)")
+# A backslash between two operands. In a\ x it is only LaTeX's space.
+_LEFT_DIVISION = re.compile(
+    r"(?:[\w)\]'] *\\(?=[\w(\[])|(?:[\w)\]'] +|[A-Z]\d?|[)\]'])\\ +(?=[\w(\[]))(\w*)"
+)
 # Read as names, these would silently become variables.
 _MEANINGLESS = re.compile(
     r"\\(pm|mp|approx|sim|equiv|over|int|partial|nabla|dot|ddot|lim|to|cup|cap|subset|subseteq"
-    r"|notin|circ|otimes|vdots|ddots|binom|ll|gg)(?![A-Za-z])"
+    r"|notin|circ|otimes|vdots|ddots|binom|ll|gg|vee|wedge|lor|backslash|setminus|mapsto)"
+    r"(?![A-Za-z])"
 )
 _JUMP = re.compile(r"\\(lfloor|lceil|sgn|sign|bmod|mod)(?![A-Za-z])")
 _FONT = re.compile(
@@ -54,17 +71,33 @@ _LAYOUT = re.compile(
     r"\\(?:begin|end)\{(?:aligned|align|equation|gather|gathered|eqnarray|split)\*?\}"
 )
 _CASES = re.compile(r"\\(?:begin|end)\{d?cases\}")
-_FRACTION = re.compile(r"\\[dt]?frac(?![A-Za-z])")
+_FRACTION = re.compile(r"\\[cdt]?frac(?![A-Za-z])")
 _ARGUMENT = re.compile(r"\s*(\\[A-Za-z]+|\S)")
 
 
 def from_latex(text: str) -> str:
     """One line of LaTeX in the plain language. Nothing is evaluated."""
+    return re.sub(
+        r"\\([A-Za-z]+)([_\[]?)",
+        lambda command: f" {_REPLACEMENT.get(command[1], command[1])}{command[2] or ' '}",
+        _with_simple_commands(text),
+    )
+
+
+def unknown_commands(text: str) -> list[str]:
+    """The commands of a line that are read as names for want of a meaning, as an author's own."""
+    found = _COMMAND.findall(_with_simple_commands(text)) if "\\" in text else []
+    return [command for command in found if command not in _KNOWN]
+
+
+def _with_simple_commands(text: str) -> str:
+    """The line with only those commands left that stand for one sign or name."""
     if jump := _JUMP.search(text):
         raise InputError(f"'{jump[0]}' makes a jump. {NO_JUMPS}")
     if command := _MEANINGLESS.search(text):
         hint = f" {GRADIENT}" if command[1] in ("nabla", "partial") else ""
         raise InputError(f"'{command[0]}' has no meaning in a formula.{hint}")
+    _refuse_left_division(text)
     text = re.sub(r"\\(?:tag\*?|label)\{[^{}]*\}", " ", _LAYOUT.sub(" ", text))
     text = _MATRIX.sub(_matrix, _without_cases(text))
     if environment := re.search(r"\\(?:begin|end)\{\w{1,20}\*?\}", text):
@@ -77,11 +110,24 @@ def from_latex(text: str) -> str:
     text = re.sub(r"\\sqrt\s*\[\s*3\s*\]", " cbrt", text)
     if re.search(r"\\sqrt\s*\[", text):
         raise InputError("Write a higher root as a power, such as x^(1/4).")
-    return re.sub(
-        r"\\([A-Za-z]+)([_\[]?)",
-        lambda command: f" {_REPLACEMENT.get(command[1], command[1])}{command[2] or ' '}",
-        _without_fractions(text, 0),
-    )
+    text = re.sub(r"\^\s*(?:\\prime|\{\s*\\prime\s*\})", "'", text)
+    text = re.sub(r"(?<!\.)\.(?=\s*(?:;|$))", " ", text)  # a display ends its sentence
+    for command in re.findall(r"\\([A-Za-z]+)\{", text):
+        if command not in _KNOWN and not _FRACTION.match("\\" + command):
+            raise InputError(f"'\\{command[:30]}' is not a command that can be read.")
+    return _without_fractions(text, 0)
+
+
+def _refuse_left_division(text: str) -> None:
+    """MATLAB's and Julia's A\\b, in a line where no other backslash speaks for LaTeX."""
+    found = _LEFT_DIVISION.findall(text)
+    commands = _KNOWN.intersection(_COMMAND.findall(text))
+    has_latex = commands or re.search(r"[${]|\\[cdt]?frac|\\(?:vec|bm|bar|hat|tilde|math)", text)
+    if found and len(found) == text.count("\\") and not has_latex:
+        raise InputError(
+            "This backslash could be a left division, as in A\\b, or be LaTeX. Give the solution "
+            "of the linear system as a parameter, or delete the backslash for a product."
+        )
 
 
 def _gap(font: re.Match[str]) -> str:
@@ -99,7 +145,10 @@ def _matrix(environment: re.Match[str]) -> str:
     rows = [row for row in re.split(r"\\\\(?:\[\d+\w\w\])?", environment[2]) if row.strip()]
     if re.search(r"[<>=]|\\[lg]eq?(?![A-Za-z])", environment[2]):  # an array that only aligns
         return "; ".join(rows)
-    return " [" + "; ".join(row.replace("&", ", ") for row in rows) + "] "
+    rest = environment.string[environment.end() :]
+    is_factor = re.match(r"\s*(?:\w|\\(?:begin|math|vec|bm|boldsymbol))", rest)
+    as_row = "⊤" if is_factor and len(rows) == 1 and "&" in rows[0] else ""
+    return " [" + "; ".join(row.replace("&", ", ") for row in rows) + f"]{as_row} "
 
 
 def _without_cases(text: str) -> str:

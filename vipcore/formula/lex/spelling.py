@@ -78,6 +78,11 @@ _SERIES = re.compile(
     rf"(?:^|(?<=[+(=<>]))\s*(?P<terms>(?:{_TERM}(?P<sign>[+,])\s*){{1,3}})\.\.\.\s*(?P=sign)"
     rf"\s*(?P<last>{_TERM})(?=\s*(?:$|[-+,;<>=)]|\bin\b))"
 )
+_SUBTRACTED_SERIES = re.compile(
+    rf"(?<=-)(?<![\^*/]-)\s*(?P<terms>(?:{_TERM}(?P<sign>-)\s*){{1,3}})\.\.\.\s*-"
+    rf"\s*(?P<last>{_TERM})(?=\s*(?:$|[-+,;<>=)]))"
+)
+_ENTRY = re.compile(r"\^\([^()]{0,20}\)|(?<=[)\]])_(?:\{([^{}]{1,40})\}|(\d+|[a-z]))")
 _SUBSCRIPT = re.compile(r"(?<=[^\W\d_])(?:_\{([\w +-]+)\}|_(\d+|[^\W_])|\[(\w+)\]|(\d+)|([mnN]\b))")
 _DOTS = re.compile(
     r"(?P<first>(?<![\w.])\d{1,9}\s*,\s*)?(?P<last>\w{1,60})\s*,\s*\.\.\.\s*,?|,?\s*\.\.\.\s*,"
@@ -97,13 +102,17 @@ def plain(text: str) -> str:
     if "\\" in text or "$" in text:
         text = from_latex(text)
     text = re.sub(r"\b(?:np|numpy|math|sympy|sp)\.(?:linalg\.)?(?=[A-Za-z])", "", text)
+    text = re.sub(r"\b(?:as)?array(?=\s*\()", "", text).replace(".'", "'")
     text = text.replace("**", "^").replace("_|_", "⟂").replace("⟨", " dot(").replace("⟩", ")")
+    text = re.sub(r"\. \. \.|@ ?@ ?@", "...", text)  # as a PDF gives its dots
     if "..." in text:
-        text = _DOTS.sub(_range, _SERIES.sub(_series, re.sub(r"\s+", " ", text)))
+        text = _SERIES.sub(_series, re.sub(r"\s+", " ", text))
+        text = _DOTS.sub(_range, _SUBTRACTED_SERIES.sub(_series, text))
     if "," in text:
         text = _INNER_PRODUCT.sub(r"\1 dot(\2)", _SPELT_RANGE.sub(_spelt_range, text))
     if ".." in text:  # (i = 1..n) at the end of a line
         text = re.sub(r"\s\(\s*(\w+\s*(?:=|in\b)[^()]{1,80})\)\s*$", r" for \1", text)
+    text = re.sub(r"\s\((\s*\d+\s*<=?\s*[ijk]\s*<[^()]{1,40})\)\s*$", r", \1", text)
     if re.search(r"\bin\b", text):
         if re.search(r"\bin\s+range\(", text):
             raise InputError("Indices begin at 1 here. Write a range as in 'for i = 1..n'.")
@@ -122,6 +131,7 @@ def _with_plain_scripts(text: str) -> str:
     text = _PLUS.sub(_raised_plus, text)
     text = re.sub(rf"(?<=[|‖])(\^(?:\d|{_SCRIPT}))(_(?:\d|{_SCRIPT}))", r"\2\1", text)
     text = re.sub(r"(?<=[|‖])_\s*(inf|\d+|[A-Za-z])", r"_{\1}", text)
+    text = _ENTRY.sub(lambda m: f"↓[{m[1] or m[2]}]" if m[1] or m[2] else m[0], text)
     text = re.sub(r"(?<=\w)_\{\s*(\w+)\s*\}", r"_\1", text)
     return re.sub(r"(?<=\w)_\{([^{}]{1,80})\}", r"[\1]", text)
 
@@ -159,16 +169,16 @@ def _series(match: re.Match[str]) -> str:
         return match[0]
     loop = f"{forms[-1]} for {index} = {start}..{last}"
     whole = (
-        f" ∑_{{{index}={start}}}^{{{last}}} {forms[-1]}" if match["sign"] == "+" else f" ({loop})"
+        f" ∑_{{{index}={start}}}^{{{last}}} {forms[-1]}" if match["sign"] != "," else f" ({loop})"
     )
     return " " + match["sign"].join([*terms[:skipped], whole])
 
 
 def _spelt_range(match: re.Match[str]) -> str:
-    """i = 1..3 for i = 1, 2, 3."""
+    """i = 1..3 for i = 1, 2, 3, and i = {1, 3} for i = 1, 3."""
     numbers = [int(number) for number in match[3].split(",")]
     is_run = numbers == list(range(numbers[0], numbers[0] + len(numbers)))
-    return f"{match[1]} {numbers[0]}..{numbers[-1]}" if is_run else match[0]
+    return f"{match[1]} {numbers[0]}..{numbers[-1]}" if is_run else f"{match[1]} {{{match[3]}}}"
 
 
 def _range(dots: re.Match[str]) -> str:
@@ -240,6 +250,8 @@ def _from_unicode(text: str) -> str:
     # NFKC would turn x² into x2 and 1½ into 11⁄2, so these go first.
     if "⌊" in text or "⌈" in text:
         raise InputError(f"Rounding makes a jump. {NO_JUMPS}")
+    if garbled := re.search("[þðÞ]", text):
+        raise InputError(f"'{garbled[0]}' stands for + or a bracket in some PDFs. Type the sign.")
     text = re.sub(f"[{_LOWERED}]+", _subscript, text)
     text = re.sub(r"π(?=[_\d\[])", " pi", text)
     text = re.sub(f"[{_RAISED}]+", lambda run: f"^({_compatible(run[0])})", text)

@@ -9,19 +9,19 @@ from vipcore import limits
 from vipcore.caching import cached_if_short
 from vipcore.errors import InputError
 from vipcore.formula.graph import operations
-from vipcore.formula.lex.hints import GRADIENT, NO_JUMPS
+from vipcore.formula.lex.hints import stray_sign
 from vipcore.formula.lex.spelling import canonical_name, joined_names, plain
 
 FUNCTIONS = {name: op.name for name, op in operations.FUNCTIONS.items() if op.reserved}
 _PATTERN = re.compile(
-    r"(?P<NUMBER>(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<RANGE>\.\.\.?|:(?!=))"
-    r"|(?P<NAME>in\b|[^\W\d]\w*(?:\[\s*[0-9]+\s*\])?'?)"
-    r"|(?P<RELATION><=|>=|=<|=>|==|:=|[<>=])|(?P<OPEN>[(\[{])|(?P<CLOSE>[)\]}])|(?P<BAR>[|‖])"
-    r"|(?P<COMMA>,)|(?P<SEMICOLON>;)|(?P<SIGN>[-+])|(?P<TIMES>\.?\*|@)|(?P<OVER>\.?/)"
-    r"|(?P<POWER>\.?\^)|(?P<UNEQUAL>!=)|(?P<PERP>⟂)|(?P<BIG>[∑∏⋁⋀])|(?P<TRANSPOSE>⊤)|(?P<POSITIVE>⁺)"
-    r"|(?P<PRIME>(?<=[)\]])')|(?P<OTHER>\S)"
+    r"(?P<NUMBER>(?:[0-9]+(?:\.(?![.*])[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    r"|(?P<RANGE>\.\.\.?|:(?!=))|(?P<NAME>in\b|[^\W\d]\w*(?:\[\s*[0-9]+\s*\])?(?:'|\.(?=\())?)"
+    r"|(?P<RELATION>\.?(?:<=|>=|==)|=<|=>|:=|\.?[<>=])|(?P<OPEN>[(\[{])|(?P<CLOSE>[)\]}])"
+    r"|(?P<BAR>[|‖])|(?P<COMMA>,)|(?P<SEMICOLON>;|&&?)|(?P<SIGN>\.?[-+])|(?P<TIMES>\.?\*|@)"
+    r"|(?P<OVER>\.?/)|(?P<POWER>\.?\^)|(?P<UNEQUAL>[!~]=)|(?P<PERP>⟂)|(?P<BIG>[∑∏⋁⋀])"
+    r"|(?P<TRANSPOSE>⊤)|(?P<POSITIVE>⁺)|(?P<ENTRY>↓)|(?P<PRIME>(?<=[)\]])')|(?P<OTHER>\S)"
 )
-_SYNONYMS = {"=<": "<=", "=>": ">=", "==": "=", ":=": "=", "./": "/", ".*": "∘"}
+_SYNONYMS = {"=<": "<=", "=>": ">=", "==": "=", ":=": "=", "~=": "!=", "./": "/", ".*": "∘"}
 _KEYWORDS = {"in": "IN", "and": "SEMICOLON"}
 _PARTNER = {"(": ")", "[": "]", "{": "}", "|": "|", "‖": "‖"}
 ENDS_OPERAND = ("NUMBER", "NAME", "CLOSE", "CLOSE_BAR", "TRANSPOSE", "POSITIVE", "PRIME")
@@ -37,6 +37,7 @@ class Token(NamedTuple):
     depth: int  # brackets around it; a bracket counts as outside itself
     after_space: bool = False
     joined: str = ""  # xk for xₖ: its name where the subscript turns out to be no index
+    may_be_row: bool = False  # a [ in a line whose spaces are as typed, and so may part entries
 
 
 _NOTHING = Token("", "", None, 0)
@@ -77,6 +78,7 @@ def _tokens(line: str) -> tuple[Token, ...]:
     tokens: list[Token] = []
     groups = [_Group(None)]
     verbatim = line.replace("**", "^").startswith(text) and "**" not in line
+    has_typed_spaces = not re.search(r"[\\π√∛]", line)
     for match in _PATTERN.finditer(text):
         token = _classified(match, match.start() + 1 if verbatim else None, len(groups) - 1)
         previous = tokens[-1] if tokens else _NOTHING
@@ -95,8 +97,11 @@ def _tokens(line: str) -> tuple[Token, ...]:
                 raise InputError(f"Brackets are nested more than {limits.NESTING} deep.")
             is_interval = previous.kind == "IN"
             is_pair = is_interval or previous.text in ("min", "max")
-            is_index = token.text == "[" and previous.kind == "NAME" and not token.after_space
+            follows_name = previous.kind in ("NAME", "ENTRY") and not token.after_space
+            is_index = token.text in ("[", "(") and follows_name
             groups.append(_Group(token, is_pair, is_interval, is_index))
+            if token.text == "[":
+                token = token._replace(may_be_row=has_typed_spaces)
         elif token.kind in ("CLOSE", "CLOSE_BAR"):
             _close(groups.pop(), token)
             token = token._replace(depth=token.depth - 1)
@@ -125,7 +130,8 @@ def _near(bracket: re.Match[str]) -> str:
 def _refuse_index(previous: Token, index: str) -> None:
     if previous.kind in ("NAME", "NUMBER"):
         raise InputError(
-            f"'{index}' could be an index or a factor. Write x[1] or x[1, 2], or use *."
+            f"'{index}' could be an index or a factor. Indices count up from 1, as in x[1] or "
+            "x[1, 2]. Use * for a product."
         )
 
 
@@ -179,9 +185,9 @@ def inside(tokens: list[Token], opener: int) -> list[Token]:
 def _classified(match: re.Match[str], column: int | None, depth: int) -> Token:
     kind, text = str(match.lastgroup), match[0]
     if kind == "OTHER":
-        shown = text if text.isprintable() else f"U+{ord(text):04X}"
-        hint = NO_JUMPS if text == "?" else GRADIENT if text in "∇∂" else ""
-        raise InputError(f"'{shown}' has no meaning in a formula. {hint}".strip(), column=column)
+        raise stray_sign(text, match.string[match.end() :], column)
+    if kind in ("NAME", "SIGN", "RELATION"):
+        text = text.strip(".")  # Julia's exp.(x), .+ and .<=
     if kind == "NAME":
         text = re.sub(r"[\[\]\s]", "", text) if "[" in text else text
         if len(text) > limits.NAME_LENGTH:

@@ -59,7 +59,8 @@ def _relations(tokens: Sequence[Token]) -> list[str]:
     return [t.text for t in tokens if t.kind in ("RELATION", "IN") and t.depth == 0]
 
 
-def _is_fixed(tokens: Sequence[Token], given: Collection[str]) -> bool:
+def is_fixed(tokens: Sequence[Token], given: Collection[str]) -> bool:
+    """Whether the tokens name no variable."""
     return all(token.kind not in ("NAME", "INDEXED") or token.text in given for token in tokens)
 
 
@@ -72,11 +73,11 @@ def _continues(group: list[list[Token]], item: list[Token], given: Collection[st
     head, *bound = split(item, ("RELATION",))
     is_new_name = is_name(head) and [t.text for t in head] != [t.text for t in sides[1]]
     same_way = [r[0] for r in _relations(item)] in ([], [opened[0][0]]) and opened[0] != "="
-    if not (_is_fixed(sides[0], given) and is_new_name and same_way):
+    if not (is_fixed(sides[0], given) and is_new_name and same_way):
         return False
-    if bound and _is_fixed(head, given) and not _is_fixed(bound[0], given):  # a <= x, b <= y
+    if bound and is_fixed(head, given) and not is_fixed(bound[0], given):  # a <= x, b <= y
         return False
-    if bound and not _is_fixed(bound[0], given):
+    if bound and not is_fixed(bound[0], given):
         raise InputError(
             f"It is ambiguous whether both bounds apply to '{head[0].text}'. "
             "Put each condition on a line of its own.",
@@ -91,7 +92,7 @@ def _refuse_run_together(tokens: list[Token], given: Collection[str], notices: N
     if any(token.text == "or" for token in tokens) and "or" not in given and len(others) > 1:
         raise InputError("S must be convex, so conditions cannot be joined by 'or'.")
     one_way = not {"<", ">"} <= {relation[0] for relation in _relations(tokens)}
-    is_chain = one_way and _is_fixed(first, given)
+    is_chain = one_way and is_fixed(first, given)
     for before, after in (pair for side in others[is_chain:-1] for pair in pairwise(side)):
         begins = after.kind in _BEGINS_OPERAND and after.depth == 0
         if begins and after.after_space and before.kind in ENDS_OPERAND:
@@ -125,7 +126,7 @@ def read_condition(items: list[list[Token]], line: int, notices: Notices) -> Cha
             for token in sides[1][0]
         ]
         factors = tuple(_interval(part, notices) for part in split(product, ("TIMES",)))
-        return Membership(tuple(map(parse, sides[0])), factors, line)
+        return Membership(tuple(parse(member) for member in sides[0] if member), factors, line)
     if {"<", ">"} & {*relations}:
         notices.add("S is closed, so < is taken as <= and > as >=.")
     closed = tuple({"<": "<=", ">": ">="}.get(relation, relation) for relation in relations)

@@ -2,19 +2,19 @@
 
 import re
 from collections.abc import Collection
-from itertools import pairwise
 
-from vipcore.formula.lex.tokens import ENDS_OPERAND, Token, inside, triples
+from vipcore.formula.lex.tokens import ENDS_OPERAND, Token, triples
 
 _WORDS = frozenset(("for", "perp", "..", "...", ":"))
 _BIG_SIGNS = {"sum": "∑", "Sigma": "∑", "prod": "∏", "max": "⋁", "min": "⋀"}
+_CLAUSE = re.compile(r"\d+ <=? ([ijk]) <|([ijk]) (?:in \{|= |!= )")
 _BIG_WORD = re.compile(r"(sum|prod|max|min|Sigma)_([ijk])|Sigma")
 
 
 def with_keywords(tokens: list[Token], declared: Collection[str]) -> list[Token]:
     """Marks `for` and `perp` unless they are declared, and supplies the `for` of ', i = 1..n'."""
     if _WORDS.isdisjoint([token.text for token in tokens]):
-        return tokens
+        return _with_trailing_loop(tokens, declared)
     found: list[Token] = []
     looping: set[int] = set()  # the depths at which a `for` is in force
     for before, token, after in triples(tokens):
@@ -39,6 +39,23 @@ def with_keywords(tokens: list[Token], declared: Collection[str]) -> list[Token]
     return found
 
 
+def _with_trailing_loop(tokens: list[Token], declared: Collection[str]) -> list[Token]:
+    """Puts `for` before ', 1 <= i <= n' or ', i in {1, 3}', if the formula has that index."""
+    for place, comma in enumerate(tokens):
+        if comma.kind != "COMMA" or comma.depth:
+            continue
+        clause = " ".join(token.text for token in tokens[place + 1 : place + 5])
+        if (found := _CLAUSE.match(clause)) and (index := found[1] or found[2]) not in declared:
+            formula = "".join(token.text for token in tokens[:place])
+            if re.search(rf"[_\[(,][ijk]?{index}", formula):
+                return [
+                    *tokens[:place],
+                    comma._replace(kind="FOR", text="for"),
+                    *tokens[place + 1 :],
+                ]
+    return tokens
+
+
 def _supply_for(found: list[Token], depth: int) -> set[int]:
     """Puts `for` before the 'i = 1' that `found` ends with. Returns its depth, if there is one."""
     for place in range(len(found) - 1, max(1, len(found) - 30), -1):
@@ -46,6 +63,8 @@ def _supply_for(found: list[Token], depth: int) -> set[int]:
         if sign.text in ("=", "in") and sign.depth in (depth, depth - 1):
             if found[place - 1].kind != "NAME":
                 break
+            shared = [token.text for token in found[max(place - 4, 0) : place - 1]]
+            place -= 2 * (shared in ([",", "i", ","], [",", "j", ","]))  # , i, j = 1..n
             start = place - 1 - (found[place - 2].kind == "COMMA")
             found[start : place - 1] = [sign._replace(kind="FOR", text="for")]
             return {sign.depth}
@@ -75,24 +94,6 @@ def with_big_signs(tokens: list[Token], declared: Collection[str]) -> list[Token
             token._replace(kind="CLOSE", text="}"),
         ]
     return found
-
-
-def with_commas(tokens: list[Token]) -> list[Token]:
-    """Puts commas into MATLAB's [2 -1; 1 2], a bracket that holds only numbers."""
-    gaps: set[int] = set()
-    for place in (place for place, token in enumerate(tokens) if token.text == "["):
-        entries = inside(tokens, place)
-        kinds = [inner.kind for inner in entries]
-        is_spaced = "SEMICOLON" in kinds or ("NUMBER", "NUMBER") in pairwise(kinds)
-        if is_spaced and set(kinds) <= {"NUMBER", "SIGN", "OVER", "SEMICOLON"}:
-            for offset, (before, inner, after) in enumerate(triples(entries), place + 1):
-                begins = inner.kind == "NUMBER" or (inner.kind == "SIGN" and not after.after_space)
-                if before.kind == "NUMBER" and inner.after_space and begins:
-                    gaps.add(offset)
-    spaced = tokens[:]
-    for place in sorted(gaps, reverse=True):
-        spaced.insert(place, tokens[place]._replace(kind="COMMA", text=","))
-    return spaced
 
 
 def loop_indices(tokens: list[Token]) -> set[str]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from vipcore import limits
 from vipcore.errors import InputError
 from vipcore.formula.graph.operations import FUNCTIONS
+from vipcore.formula.lex.latex_input import unknown_commands
 from vipcore.formula.lex.spelling import plain, without_comment
 from vipcore.formula.lex.tokens import ENDS_OPERAND, Token, tokenise
 from vipcore.formula.parse.vocabulary import Vocabulary
@@ -23,9 +24,17 @@ MOST = {
 _LIST_NUMBER = re.compile(r"\s*(?:(\d{1,3})[.):]|[(\[](\d{1,3})[)\]])\s+(?=[^-+*/^<>=\s]|-\S)")
 _EQUATION_NUMBER = re.compile(r"(?:\(\d{1,3}(?:\.\d{1,3})?[a-z]?\)|\[\d{1,3}\])[\s.,;$]{0,9}$")
 _SET_BUILDER = re.compile(
-    r"\s*\$?(?:\w\s*:?=\s*)?(?:\\left)?\\?\{([^:|<>=]{0,200}?)(?::|\||\\mid)(.*)\}"
+    r"\s*\$?(?:\w\s*:?=\s*)?(?:\\left)?\\?\{([^:|]{0,200}?)(?::|\||\\mid)(.*)\}"
 )
 _SUBJECT_TO = re.compile(r"\s*(?:s\.\s?t\.|subject to\b|such that\b):?", re.IGNORECASE)
+_NAMED_SET = re.compile(
+    r"(?P<member>[^=]{1,60}(?:\bin\b|∈))?[\s$]*(?:\\mathcal\s*)?\{?(?P<name>[A-ZΩ]|\\Omega)\}?\s*:?="
+    r"(?=\s*(?:(?:\\left)?\[[^\[\];]*,|R[\^_]|ℝ|\\mathbb))"
+)
+_ALL = re.compile(r"\s*(?:np\.)?all\(([^()]*)\);?")
+_ANONYMOUS_FUNCTION = re.compile(  # MATLAB's, Python's and Julia's
+    r"\s*(?:\w+\s*=\s*)?(?:@\(([\w, ]+)\)|lambda +([\w, ]+):|\(?(\w[\w, ]*)\)?\s*->)"
+)
 _BRACKET = re.compile(r"\\begin\{|\\end\{|\\(?:left|right)\.|[(\[)\]]")
 
 
@@ -44,6 +53,10 @@ class Notices(list[str]):
     def add(self, sentence: str) -> None:
         if len(self) < 20 and not any(notice.endswith(sentence) for notice in self):
             self.append(self.place + sentence)
+
+    def add_all(self, sentences: Iterable[str]) -> None:
+        for sentence in sentences:
+            self.add(sentence)
 
     @contextmanager
     def at(self, section: str, line: int) -> Iterator[None]:
@@ -81,22 +94,30 @@ def parse_formula(text: str, functions: Collection[str] = (), names: Collection[
     return parse(vocabulary.marked(tokens, lambda notice: None))
 
 
-def read_lines(sections: Mapping[str, Sequence[str]], notices: Notices) -> dict[str, list[Line]]:
+def read_lines(
+    sections: Mapping[str, Sequence[str]], declared: Collection[str], notices: Notices
+) -> dict[str, list[Line]]:
     """The lines of each section that hold something, without trailing separators."""
     found: dict[str, list[Line]] = {}
     last_number = 0
     joined = {section: _joined(typed) for section, typed in sections.items()}
-    is_numbered = _are_numbered(text for texts in joined.values() for text in texts.values())
+    typed = [without_comment(text) for texts in joined.values() for text in texts.values()]
+    is_numbered, everything = _are_numbered(typed), "\n".join([*typed, *declared])
     for section, texts in joined.items():
         last_number = _drop_list_numbers(texts, section, last_number, notices)
         for number, text in texts.items():
             with notices.at(section, number):
-                texts[number] = _without_trimmings(text, section, is_numbered, notices)
+                text = _without_trimmings(text, section, is_numbered, notices)
+                texts[number] = (
+                    _without_set_name(text, everything) if section == "constraints" else text
+                )
         _refuse_too_many(texts, section)
         found[section] = []
         for number, text in texts.items():
-            with located(section, number):
+            with notices.at(section, number):
                 tokens = tokenise(text)
+                for command in unknown_commands(text)[:3]:
+                    notices.add(f"\\{command} is no known command, so it is taken as a name.")
             while tokens and tokens[-1].kind in SEPARATORS:
                 tokens.pop()
             found[section] += [Line(number, tokens)] if tokens else []
@@ -157,7 +178,7 @@ def _drop_list_numbers(texts: dict[int, str], section: str, last: int, notices: 
 
 def _are_numbered(lines: Iterable[str]) -> bool:
     """Whether two or more lines end in numbers that count up, as (1), (2) or (2.4), (2.5) do."""
-    labels = (_EQUATION_NUMBER.search(without_comment(line)) for line in lines)
+    labels = (_EQUATION_NUMBER.search(line) for line in lines)
     spaced = [label[0] for label in labels if label and label.string[: label.start()][-1:] == " "]
     numbers = sorted(int(re.findall(r"\d+", label)[-1]) for label in spaced)
     return len(numbers) > 1 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
@@ -168,16 +189,29 @@ def _without_trimmings(text: str, section: str, is_numbered: bool, notices: Noti
     formula = without_comment(text).rstrip()
     if re.fullmatch(r"%\s*[A-Za-z]\d*\s*", text[len(formula) :].lstrip()) and formula:
         notices.add("What follows % is a comment. There is no remainder operation.")
-    formula = re.sub(r"^(\s*)•", r"\1 ", formula)
+    formula = re.sub(r"^\s*(?:•|return(?= +[\w(\[]))", lambda lead: " " * lead.end(), formula)
     if section == "constraints" and (lead := _SUBJECT_TO.match(formula)):
         formula = " " * lead.end() + formula[lead.end() :]
+    if section == "constraints" and (every := _ALL.fullmatch(formula)):
+        formula = " " * every.start(1) + every[1]
+    if section == "F" and (head := _ANONYMOUS_FUNCTION.match(formula)):
+        heading = f"F({head[1] or head[2] or head[3]})=".replace(" ", "")
+        formula = heading.ljust(head.end()) + formula[head.end() :]
     if label := _EQUATION_NUMBER.search(formula):
         formula = _without_equation_number(formula, label, section, is_numbered, notices)
     if section == "constraints" and (braces := _SET_BUILDER.fullmatch(formula.rstrip("$. "))):
         conditions = braces[2].removesuffix("\\").removesuffix("\\right")
-        has_space = re.search(r"\bin\b|∈", braces[1])
-        return f"{braces[1]}; {conditions}" if has_space else conditions
+        has_condition = re.search(r"\bin\b|[<>=]", plain(braces[1]))
+        return f"{braces[1]}; {conditions}" if has_condition else conditions
     return formula[:-1] if formula.endswith(".") and not formula.endswith("..") else formula
+
+
+def _without_set_name(text: str, everything: str) -> str:
+    """'in [0, 1]^2' for K = [0, 1]^2, unless K occurs elsewhere in the problem."""
+    named = _NAMED_SET.match(text)
+    if not named or not (named["member"] or _count(named["name"], everything) == 1):
+        return text
+    return (named["member"] or "in").ljust(named.end()) + text[named.end() :]
 
 
 def _without_equation_number(
@@ -221,3 +255,7 @@ def _refuse_too_many(texts: Mapping[int, str], section: str) -> None:
         count += sum(bool(piece.strip()) for piece in re.split(breaks, text))
         if count > 6 * most:
             raise InputError(f"There are more than {most:,} {noun}, which is the limit.", section)
+
+
+def _count(name: str, text: str) -> int:
+    return len(re.findall(rf"(?<![A-Za-z]){re.escape(name)}(?![a-z]{{2}})", text))

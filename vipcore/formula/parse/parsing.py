@@ -6,16 +6,17 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from vipcore.errors import InputError
-from vipcore.formula.lex.tokens import Token, is_bracketed, split, tokenise
-from vipcore.formula.parse import ambiguity
+from vipcore.formula.lex.tokens import Token, is_bracketed, split, tokenise, triples
+from vipcore.formula.parse import dependence
 from vipcore.formula.parse.components import read_components
 from vipcore.formula.parse.conditions import read_constraints
+from vipcore.formula.parse.implied_loops import with_implied_loops
 from vipcore.formula.parse.lines import Line, Notices, located, read_lines
 from vipcore.formula.parse.statements import Chain, Formula, Membership, Statement, read_definitions
 from vipcore.formula.parse.vocabulary import Vocabulary
 from vipcore.formula.tree import names
 from vipcore.formula.tree.names import IDENTITY
-from vipcore.formula.tree.syntax import Tree, branch, parse
+from vipcore.formula.tree.syntax import Tree, parse
 from vipcore.formula.tree.vectors import Entries, is_matrix
 
 
@@ -66,14 +67,14 @@ def parse_problem(
     notices: Notices,
 ) -> Compact:
     """Parses F, define and constraints. `numbers` and `arrays` are the parameters."""
-    lines = read_lines(sections, notices)
     declared = {item.name for item in declarations}
+    lines = read_lines(sections, [*declared, *numbers, *arrays], notices)
     families = {item.name for item in declarations if item.ranges}
     vocabulary = Vocabulary(
         {section: [line.tokens for line in found] for section, found in lines.items()},
         {*numbers, *declared - families},
         {*arrays, *families},
-        constants=arrays,
+        constants={*numbers, *arrays},
     )
 
     def marked(section: str, line: Line) -> list[Token]:
@@ -84,14 +85,12 @@ def parse_problem(
         section: [Line(line.number, marked(section, line)) for line in found]
         for section, found in lines.items()
     }
-    has_identity = (
-        IDENTITY not in vocabulary.given
-        and any(map(is_matrix, arrays.values()))
-        and any(IDENTITY in text for texts in sections.values() for text in texts)
+    has_identity = IDENTITY not in vocabulary.given and any(
+        _may_hold_identity(line.tokens, arrays) for found in lines.values() for line in found
     )
     given = (vocabulary.given | {IDENTITY} if has_identity else vocabulary.given) - declared
     fixed = {*given, *names.CONSTANTS, *vocabulary.indices} - declared
-    components, bounds = read_components(lines["F"], fixed, notices)
+    components, bounds = read_components(lines["F"], fixed, vocabulary.defined, notices)
     if not components:
         raise InputError("F is empty. Write one formula for each variable.", "F")
     definitions = read_definitions(lines["define"])
@@ -102,6 +101,17 @@ def parse_problem(
     conditions = [item for item in statements if not isinstance(item, Formula)]
     definitions, components = formulas[: len(definitions)], formulas[len(definitions) :]
     return Compact(definitions, components, conditions, free, has_identity)
+
+
+def _may_hold_identity(tokens: list[Token], arrays: Mapping[str, Entries]) -> bool:
+    """Whether the line has an I, where a matrix is given or the line has one such as c c^T."""
+    if not any(IDENTITY in token.text for token in tokens):
+        return False
+    has_outer_product = any(
+        token.kind == "TRANSPOSE" and after.kind in ("CLOSE", "SIGN", "OVER")
+        for _, token, after in triples(tokens)
+    )
+    return any(map(is_matrix, arrays.values())) or (bool(arrays) and has_outer_product)
 
 
 def _resolved(
@@ -116,7 +126,7 @@ def _resolved(
     indices = vocabulary.indices - known
     for place, item in enumerate(statements):
         with located(item.section, item.line):
-            statements[place] = _with_implied_loops(item, indices) if indices else item
+            statements[place] = with_implied_loops(item, indices, given) if indices else item
     has_locals = vocabulary.indices or vocabulary.functions
     local = [_locals(item) if has_locals else set() for item in statements]
     used = [names.mentioned([*item.trees(), *item.loops]) for item in statements]
@@ -142,28 +152,24 @@ def _resolved(
         with notices.at(item.section, item.line):
             scope = usable | own if own else usable
             item = _with_constant_families(item, stems - usable, usable - given)
-            item = item.mapped(
-                partial(
-                    names.resolve, known=scope, primed=() if isinstance(item, Formula) else primed
-                )
-            )
+            item = item.mapped(partial(names.resolve, known=scope, primed=primed))
             statements[place] = item = item.mapped(
-                partial(ambiguity.settle, uses=uses, notices=notices)
+                partial(dependence.without_calls, uses=uses, notices=notices)
             )
-        if isinstance(item, Formula) and item.name in vocabulary.defined:
+        if isinstance(item, Formula) and item.name and not item.arguments:
             _note_uses(item, uses, given)
     return statements, free
 
 
 def _note_uses(definition: Formula, uses: dict[str, set[str]], given: set[str]) -> None:
     """Adds the names that a definition depends on, if a variable is among them."""
-    direct = names.mentioned([definition.tree])
+    direct = names.mentioned([definition.tree]) - _locals(definition)
     if direct - given or direct & uses.keys():
         stems = {entry[0] for name in direct if (entry := names.as_entry(name))}
         found = direct | stems
         for name in direct & uses.keys():
             found |= uses[name] if len(found) < 200 else set()
-        uses[definition.name] = found
+        uses[definition.name] = found | uses.get(definition.name, set())
 
 
 def _locals(item: Statement) -> set[str]:
@@ -189,41 +195,3 @@ def _with_constant_families(item: Statement, stems: set[str], variables: set[str
         return tree.with_parts([family(part, is_gathered) for part in tree.parts])
 
     return item.mapped(partial(family, is_whole=is_bound))
-
-
-def _with_implied_loops(item: Statement, indices: set[str]) -> Statement:
-    """Gives each index that no loop binds a loop: on the line, or in the sum(…) that holds it."""
-    arguments = item.arguments if isinstance(item, Formula) else ()
-    bound = {*arguments, *(loop.text for loop in item.loops)}
-    outer = [name for tree in item.trees() for name in _unbound(tree, indices - bound, False)]
-    if isinstance(item, Formula) and item.heading.index:
-        outer += sorted(names.mentioned([item.heading.index]) & indices - bound)
-    loops = [Tree("range", name) for name in dict.fromkeys(outer)]
-
-    def summed(tree: Tree, open_indices: set[str]) -> Tree:
-        if tree.kind == "loop":
-            open_indices = open_indices - {part.text for part in tree.parts if part.kind == "range"}
-        if tree.kind == "reduce" and tree.text != "dot":
-            inner = list(dict.fromkeys(_unbound(tree.parts[0], open_indices, False)))
-            if len(inner) > 1:
-                cause = f"Say which of {' and '.join(inner[:2])} this runs over, with a 'for'."
-                raise InputError(cause, column=tree.column)
-            if inner:
-                body = summed(tree.parts[0], open_indices - {*inner})
-                return branch("loop", tree.text, [body, Tree("range", inner[0])])
-        return tree.with_parts([summed(part, open_indices) for part in tree.parts])
-
-    item = item.mapped(partial(summed, open_indices=indices - bound - {*outer}))
-    return replace(item, loops=(*loops, *item.loops))
-
-
-def _unbound(tree: Tree, indices: set[str], in_index: bool) -> list[str]:
-    """The indices that the tree uses, outside its loops over them and outside any sum(…)."""
-    if tree.kind == "name":
-        return [tree.text] if in_index and tree.text in indices else []
-    if tree.kind == "reduce" and tree.text != "dot":
-        return []
-    if tree.kind == "loop":
-        indices = indices - {part.text for part in tree.parts if part.kind == "range"}
-    in_index |= tree.kind in ("index", "filter")
-    return [name for part in tree.parts for name in _unbound(part, indices, in_index)]

@@ -1,9 +1,9 @@
 """The statements of a problem: components of F, definitions and constraints."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise, product
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from vipcore import limits
 from vipcore.errors import InputError
@@ -19,13 +19,16 @@ _DEFINITION = "Write name = formula, with a name that is not a function's."
 class Heading:
     """What stands before a component's '='.
 
-    F2 has a number, Fy a subscript, F(y, x) arguments, and F[i + 1] an index.
+    F2 has a number, Fy a subscript, F(y, x) arguments, and F[i + 1] indices. `entry` is
+    the value of two indices, and `name` the first word as it was typed.
     """
 
     number: int | None = None
     subscript: str = ""
     arguments: tuple[str, ...] = ()
-    index: Tree | None = None
+    indices: tuple[Tree, ...] = ()
+    entry: tuple[int, ...] = ()
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,9 @@ class Formula:
         indices: the i of the definition c[i] = ….
         arguments: the z of the definition g(z) = ….
         partner: the variable that a line with ⟂ pairs the component with.
-        is_equation: whether the component was written with = 0.
+        is_equation: whether the component was written as an equation.
+        needs_bound: whether its ⟂ has an inequality, and leaves the bound to the constraints.
+        turn: once it is written out, the value that each of its loops had.
     """
 
     tree: Tree
@@ -49,6 +54,8 @@ class Formula:
     heading: Heading = Heading()
     partner: Tree | None = None
     is_equation: bool = False
+    needs_bound: bool = False
+    turn: Mapping[str, Any] = field(default_factory=dict, compare=False)
 
     @property
     def section(self) -> str:
@@ -109,7 +116,10 @@ class Interval(NamedTuple):
 
 @dataclass(frozen=True)
 class Membership:
-    """x, y in [0, 1] × [0, 2]: the members lie in a product of intervals."""
+    """x, y in [0, 1] × [0, 2]: the members lie in a product of intervals.
+
+    Without members, as in K = [0, 1] × [0, 2], it is all the variables that do.
+    """
 
     members: tuple[Tree, ...]
     factors: tuple[Interval, ...]

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 
-from vipcore.formula.lex.spelling import canonical_name
+from vipcore.formula.lex.spelling import GREEK, canonical_name
 from vipcore.formula.lex.tokens import Token
 
 Pieces = list[tuple[str, list[str]]]  # each family's name, with its indices
+_NUMBERED = r"[^\W\d_]+(?:_?\d+)?"
 
 
 def subscripted(name: str, indices: Collection[str]) -> Pieces:
@@ -26,6 +27,29 @@ def glued_index(name: str, indices: Collection[str]) -> Pieces:
     """[('x', ['i'])] for xi. The Greek letters pi, phi, chi and psi stay what they are."""
     is_glued = 2 <= len(name) <= 3 and name[1] in indices and name[-1] in indices and name != "pi"
     return [(name[0], list(name[1:]))] if is_glued else []
+
+
+def glued_entries(name: str, indices: Collection[str]) -> Pieces:
+    """[('c', ['i']), ('x', ['i'])] for cixi, and [('ax', ['i'])] for axi."""
+    letters = "".join(index for index in indices if len(index) == 1)
+    found = re.findall(rf"([^\W\d_{letters}]+)([{letters}]{{1,2}})", name) if letters else []
+    is_whole = "".join(stem + run for stem, run in found) == name
+    return [(stem, list(run)) for stem, run in found] if is_whole else []
+
+
+def is_symbol(name: str) -> bool:
+    """Whether the name is one letter, Latin or Greek, perhaps with a number."""
+    stem = name.rstrip("0123456789")
+    return (len(stem) == 1 and stem.isalpha()) or stem in GREEK.values()
+
+
+def numbered_factors(name: str) -> list[str]:
+    """['c1', 'x1'] for c_1x_1 or c1x1, if the name is symbols of which a number ends each."""
+    pieces = re.findall(_NUMBERED, name)
+    found = [canonical_name(piece) for piece in pieces]
+    return (
+        found if "".join(pieces) == name and len(found) > 1 and all(map(is_symbol, found)) else []
+    )
 
 
 def numbers_in_brackets(tokens: list[Token]) -> Iterator[int]:

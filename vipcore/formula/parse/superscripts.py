@@ -75,6 +75,28 @@ def announce_signed_exponent(tokens: list[Token], place: int, notify: Notify) ->
             notify("^+ is taken to begin an exponent. Put * after a positive part.")
 
 
+def check_star(before: Token, star: Token, following: list[Token], notify: Notify) -> None:
+    """The star of q* - 9 or q* 1 may mark an equilibrium value. That of x*-y multiplies."""
+    if before.kind != "NAME" or star.after_space or len(following) < 2:
+        return
+    after, name = following[0], before.text
+    if after.kind == "SIGN" and after.after_space and following[1].after_space:
+        raise InputError(
+            f"The star of {name}* could be a label or a product. Delete it, or put brackets "
+            "around the signed factor.",
+            column=star.column,
+        )
+    if after.text == "+" or (after.after_space and after.kind in ("SIGN", "NUMBER")):
+        notify(f"The star of {name}* is taken as a product. Delete it if it is a label.")
+
+
+def announce_lowered_index(following: list[Token], notify: Notify) -> None:
+    """A PDF gives the sum over j as ∑ j. `following` begins after the { of the sum's limits."""
+    if [token.text for token in following] in (["}", "i"], ["}", "j"], ["}", "k"]):
+        index = following[1].text
+        notify(f"The {index} after ∑ is taken as a factor. Write ∑_{index} if it is the index.")
+
+
 def check_mixed_number(tokens: list[Token], place: int, notify: Notify) -> None:
     r"""2\frac{1}{2} could be two and a half. Before a further factor it is a product."""
     whole, *rest = tokens[place : place + 11]

@@ -11,14 +11,17 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from vipcore.errors import InputError
 from vipcore.formula.graph.operations import FUNCTIONS
 from vipcore.formula.lex import hints
-from vipcore.formula.lex.spelling import GREEK
+from vipcore.formula.lex.spelling import GREEK, canonical_name
 from vipcore.formula.lex.tokens import BEGINS_OPERAND, Token, inside, triples
-from vipcore.formula.parse import keywords, superscripts
+from vipcore.formula.parse import keywords, rows, superscripts
 from vipcore.formula.parse.subscripts import (
     as_indexed,
     as_names,
+    glued_entries,
     glued_index,
     is_exponent,
+    is_symbol,
+    numbered_factors,
     numbers_in_brackets,
     subscripted,
 )
@@ -41,7 +44,7 @@ class Vocabulary:
         arrays: the declared names of vectors, matrices and families.
         functions: names that are functions although no line defines them.
         has_vectors: whether to read ^T as a transpose even if nothing else is a vector.
-        constants: those of `arrays` that are parameters, so that a prime transposes them.
+        constants: those of `scalars` and `arrays` that are parameters.
     """
 
     def __init__(
@@ -68,7 +71,10 @@ class Vocabulary:
                 if not is_exponent(line, place):
                     self._outside_exponents.add(line[place].text)
         self._typed = _names_in(typed)
-        self._prepared = {id(line): self._prepare(line) for line in typed}
+        self._remarks: dict[int, list[str]] = {id(line): [] for line in typed}
+        self._prepared = {
+            id(line): self._prepare(line, self._remarks[id(line)].append) for line in typed
+        }
         lines = list(self._prepared.values())
         formulas = (*sections.get("F", ()), *sections.get("define", ()))
         self._in_formulas = _names_in(self._prepared[id(line)] for line in formulas)
@@ -107,6 +113,8 @@ class Vocabulary:
     def marked(self, typed: list[Token], notify: Notify) -> list[Token]:
         """One of the lines with its tokens' final kinds, and x_i written out as x[i]."""
         tokens = self._prepared[id(typed)]
+        for remark in self._remarks[id(typed)]:
+            notify(remark)
         indices = self._indices(tokens)
         self.indices |= indices
         if "i" in indices and self._is_family("p") and any(t.text == "pi" for t in tokens):
@@ -118,7 +126,7 @@ class Vocabulary:
         if self._may_transpose:
             tokens = list(superscripts.with_transposes(tokens, self.given, self._is_near_vector))
         marked: list[Token] = []
-        for place, (_, token, after) in enumerate(triples(tokens)):
+        for place, (before, token, after) in enumerate(triples(tokens)):
             if token.kind == "NUMBER":
                 if after.text == "{":
                     superscripts.check_mixed_number(tokens, place, notify)
@@ -126,7 +134,15 @@ class Vocabulary:
             elif token.kind != "NAME":
                 if token.kind == "POWER":
                     superscripts.announce_signed_exponent(tokens, place, notify)
-                marked.append(token)
+                elif token.kind == "BIG":
+                    superscripts.announce_lowered_index(tokens[place + 2 : place + 4], notify)
+                elif token.text == "*":
+                    superscripts.check_star(before, token, tokens[place + 1 : place + 3], notify)
+                elif before.kind == "CLOSE" and self._is_index_of_bracket(tokens, place, indices):
+                    marked.append(token._replace(kind="ENTRY", text="↓"))
+                is_factor = after.text == "*" or after.kind in BEGINS_OPERAND
+                is_transpose = token.kind == "PRIME" and before.text == ")" and is_factor
+                marked.append(token._replace(kind="TRANSPOSE") if is_transpose else token)
             elif token.text in self.functions and after.kind == "OPEN":
                 marked.append(token._replace(kind="APPLIED"))
             elif error := self._missing_function(token, after):
@@ -137,18 +153,58 @@ class Vocabulary:
                 *others, stem = self._stems(token.text, indices)
                 marked += [*as_names(token, others), token._replace(kind="INDEXED", text=stem)]
             else:
+                _refuse_decimal_comma(tokens[place : place + 6])
                 marked += self._name(token, indices)
         return marked
 
-    def _prepare(self, tokens: list[Token]) -> list[Token]:
+    def _prepare(self, tokens: list[Token], notify: Notify) -> list[Token]:
         """The line with its keywords marked, and with x1 for MATLAB's x(1)."""
         places = numbers_in_brackets(tokens) if self._in_brackets else ()
         tokens = tokens[:]
         for place in reversed([place for place in places if self._is_entry(tokens, place)]):
             entry = tokens[place].text + tokens[place + 2].text
             tokens[place : place + 4] = [tokens[place]._replace(text=entry)]
-        tokens = keywords.with_big_signs(keywords.with_commas(tokens), self.given)
-        return keywords.with_keywords(tokens, self.scalars)
+        tokens = rows.with_rows(tokens, self._is_constant, self.arrays, notify)
+        tokens = keywords.with_keywords(keywords.with_big_signs(tokens, self.given), self.scalars)
+        indices = _USUAL_INDICES | keywords.loop_indices(tokens)
+        return [piece for token in tokens for piece in self._parted(token, indices, notify)]
+
+    def _is_constant(self, name: str) -> bool:
+        stem = (names.as_entry(name) or [name])[0]
+        is_number = name in names.CONSTANTS and name not in self.given
+        return name in self._constants or stem in self._constants or is_number
+
+    def _parted(self, token: Token, indices: Collection[str], notify: Notify) -> list[Token]:
+        """The factors of a new name that holds a parameter, as c_1x_1 and λx do."""
+        name = token.text
+        if token.kind != "NAME" or len(name) < 2 or name in self.given or is_symbol(name):
+            return [token]
+        pieces = numbered_factors(name)
+        if any(piece in indices for piece in pieces[1:]):  # A_1j
+            return [token]
+        if pieces and (name.count("_") > 1 or any(map(self._is_constant, pieces))):
+            return [token._replace(text=pieces[0]), *as_names(token, pieces[1:])]
+        is_vector = name[:-1] in self.arrays or (
+            self.arrays and name[:-1] in self._typed - self.given
+        )
+        if name[1:] == "T" and is_vector and "T" not in self.given | self._typed:
+            notify(f"{name} is taken as the transpose of {name[0]}.")
+            return [token._replace(text=name[0]), token._replace(kind="TRANSPOSE", text="⊤")]
+        for letter in filter(name.startswith, GREEK.values()):
+            rest = canonical_name(name.removeprefix(letter))
+            is_new = is_symbol(rest) and rest not in {*self._typed, *self.given, *names.CONSTANTS}
+            if letter in self._constants and letter in self.scalars and is_new:
+                notify(f"{name} is taken as {letter} times {rest}, and not as one variable.")
+                return [token._replace(text=letter), *as_names(token, [rest])]
+        return [token]
+
+    def _is_index_of_bracket(self, tokens: list[Token], place: int, indices: set[str]) -> bool:
+        """Whether the token there opens the [2] of (M x)[2] or the [j] of A[i][j]."""
+        if tokens[place].text != "[" or tokens[place].after_space or tokens[place - 1].text == "}":
+            return False
+        shown = "".join("i" if t.text in indices else t.text for t in inside(tokens, place)[:9])
+        is_index = re.fullmatch(r"(\d+|i([-+]\d+)?)(,(\d+|i))?", shown)
+        return bool(is_index and (self.arrays or self.indexed))
 
     def _is_entry(self, tokens: list[Token], place: int) -> bool:
         """Whether x(1) is x1. It is not if x is a function, or a number while x1 is unknown."""
@@ -219,6 +275,8 @@ class Vocabulary:
         )
         for place, (_, token, after) in enumerate(triples(tokens)):
             name = token.text.rstrip("'")
+            if token.kind == "ENTRY" and after.kind == "OPEN":
+                indices |= free & {inner.text for inner in inside(tokens, place + 1)}
             is_given = name in self.given or token.joined in self.given
             if token.kind != "NAME" or (is_given and after.text != "["):
                 continue
@@ -255,7 +313,9 @@ class Vocabulary:
         if name in self.arrays or name in self.indexed:
             is_tight = bracket.text == "[" and not bracket.after_space
             is_list = any(token.kind == "SEMICOLON" for token in within)
-            return not is_list if is_tight else is_index and bool(used & indices or not used)
+            is_last = [t.text for t in within] in (["n"], ["m"], ["N"])  # MATLAB's x(n)
+            is_entry = is_index and bool(used & indices or not used or is_last)
+            return not is_list if is_tight else is_entry
         if not is_index or bracket.after_space:
             return False
         if bracket.text == "(":
@@ -300,12 +360,17 @@ class Vocabulary:
             return [token._replace(text=token.joined)]
         if name in self.given or name in indices:
             is_matrix = name in self.arrays and name[0].isupper()
-            is_transposed = prime and (is_matrix or name in self._constants)
+            is_constant = name in self.arrays and name in self._constants
+            is_transposed = prime and (is_matrix or is_constant)
             transposed = [token._replace(text=name), token._replace(kind="TRANSPOSE", text="'")]
             return transposed if is_transposed else [token]
         pieces = subscripted(name, indices)
         if not pieces and (glued := glued_index(name, indices)):
             pieces = glued if glued[0][0] not in self.scalars | indices else []
+        if not pieces and len(name) > 2 and name not in GREEK.values():
+            pieces = glued_entries(name, indices)
+            is_known = all(self._is_family(self._stems(stem, indices)[-1]) for stem, _ in pieces)
+            pieces = pieces if is_known else []
         if not pieces and (last := re.fullmatch(r"(\w+?)_(\w+)", name)):
             is_family = last[1] in self.arrays | self.indexed
             pieces = [(last[1], [last[2]])] if is_family and last[2] in self.given else []
@@ -323,6 +388,19 @@ class Vocabulary:
             if rest != name and is_name:
                 return as_names(token, [array, rest + prime])
         return [token._replace(text=token.joined)] if token.joined else [token]
+
+
+def _refuse_decimal_comma(tokens: list[Token]) -> None:
+    """The a(1,5) of a name that has no entries."""
+    kinds = [token.kind for token in tokens[1:]]
+    if kinds == ["OPEN", "NUMBER", "COMMA", "NUMBER", "CLOSE"] and tokens[1].text == "(":
+        name, _, whole, _, decimals, _ = (token.text for token in tokens)
+        if not tokens[4].after_space:
+            raise InputError(
+                f"'{whole},{decimals}' is ambiguous. Write {whole}.{decimals} for a decimal, or "
+                f"{name}[{whole}, {decimals}] for an entry.",
+                column=tokens[2].column,
+            )
 
 
 def _names_in(lines: Iterable[list[Token]]) -> set[str]:

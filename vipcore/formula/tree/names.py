@@ -32,15 +32,20 @@ def natural_order(name: str) -> list[str | int]:
     return [int(p) if i % 2 else p for i, p in enumerate(re.split(r"([0-9]+)", name))]
 
 
-def entry_name(stem: str, index: Sequence[int]) -> str:
+def entry_name(family: str, index: Sequence[int]) -> str:
     """x1 for x[1], and u1_2 for u[1, 2]."""
-    return stem + "_" * stem[-1].isdigit() + "_".join(map(str, index))
+    return family + "_" * family[-1].isdigit() + "_".join(map(str, index))
 
 
 def as_entry(name: str) -> tuple[str, tuple[int, ...]] | None:
     """The family and the index of a name such as x1 or u1_2, if it has them."""
     entry = re.fullmatch(r"(\D+)((?:0|[1-9][0-9]{0,8})(?:_[0-9]{1,9})?)", name)
     return (entry[1], tuple(map(int, entry[2].split("_")))) if entry else None
+
+
+def stem(name: str) -> str:
+    """x for x1, and for x."""
+    return (as_entry(name) or (name,))[0]
 
 
 def factors(name: str, known: Collection[str]) -> list[str] | None:

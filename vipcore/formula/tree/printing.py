@@ -73,6 +73,9 @@ def latex(tree: Tree) -> str:
             base = _bare(tree.parts[0])
             shown = latex(base) if base.kind in (*_ATOMS, "constant") else _bracketed(latex(base))
             return rf"{{{shown}}}^{{\mathsf T}}"
+        case "entry":
+            whole, *indices = tree.parts
+            return f"{{{_bracketed(latex(_bare(whole)))}}}_{{{','.join(map(latex, indices))}}}"
         case "norm":
             order = f"_{{{latex(tree.parts[1])}}}" if tree.parts[1:] else ""
             return rf"\left\|{latex(_bare(tree.parts[0]))}\right\|{order}"
@@ -102,6 +105,8 @@ def latex_loops(loops: Sequence[Tree]) -> str:
 def _clause(loop: Tree, if_implied: str) -> str:
     if not loop.parts:
         return if_implied
+    if len(loop.parts) == 1:
+        return rf"{latex_name(loop.text)} \in \{{{', '.join(map(latex, loop.parts[0].parts))}\}}"
     first, last = (latex(_bare(part)) for part in loop.parts)
     if loop.kind == "filter":
         return f"{first} {RELATIONS[loop.text]} {last}"
@@ -113,7 +118,7 @@ def _loop(tree: Tree) -> str:
     if tree.text == "list":
         return _bracketed(f"{latex(body)}") + f"_{{{latex_loops(loops)}}}"
     shown = _bracketed(latex(body)) if body.kind in ("sum", "negate") else latex(body)
-    if len(loops) == 1 and loops[0].parts and tree.text in ("sum", "prod"):
+    if len(loops) == 1 and len(loops[0].parts) == 2 and tree.text in ("sum", "prod"):
         first, last = (latex(_bare(end)) for end in loops[0].parts)
         return rf"\{tree.text}_{{{latex_name(loops[0].text)}={first}}}^{{{last}}} {shown}"
     clauses = r",\ ".join(_clause(loop, latex_name(loop.text)) for loop in loops)
@@ -179,6 +184,8 @@ def text(tree: Tree) -> str:
             return f"{tree.text}[{', '.join(parts)}]" if parts else tree.text
         case "transpose":
             return f"{parts[0]}^T"
+        case "entry":
+            return f"{parts[0]}[{', '.join(parts[1:])}]"
         case "loop":
             return f"{tree.text}({parts[0]} for …)"
     name = {"norm": "norm", "gradient": "grad", "list": ""}.get(tree.kind, tree.text)

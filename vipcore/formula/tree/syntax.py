@@ -1,5 +1,6 @@
 """The grammar of a formula, and the tree that it gives. Nothing here evaluates text."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from operator import is_
@@ -24,7 +25,7 @@ _GRAMMAR = """
     | FUNCTION POWER numeral bare -> raised_call
     | BIG OPEN loops? CLOSE product -> big_sign
 ?marked: atom | marked TRANSPOSE -> transposed | marked POSITIVE -> positive_part
-    | marked PRIME -> primed
+    | marked PRIME -> primed | marked ENTRY arguments -> entry
 ?exponent: SIGN exponent -> sign | power
 ?bare: simple | simple POWER exponent -> raised | FUNCTION arguments -> call
 ?simple: NUMBER -> number | NAME -> name | INDEXED arguments -> index
@@ -36,8 +37,8 @@ _GRAMMAR = """
 arguments: OPEN sum (COMMA sum)* CLOSE | OPEN sum loops CLOSE
 loops: FOR clause ((COMMA | FOR) clause)*
 clause: sum | sum (RELATION | UNEQUAL) sum (RELATION sum)? | sum (RELATION | IN) sum RANGE sum
-    | sum (RELATION | IN) OPEN sum RANGE sum CLOSE
-%declare NUMBER NAME FUNCTION OPEN CLOSE OPEN_BAR CLOSE_BAR COMMA SIGN TIMES OVER POWER
+    | sum IN sum | sum (RELATION | IN) OPEN sum RANGE sum CLOSE
+%declare NUMBER NAME FUNCTION OPEN CLOSE OPEN_BAR CLOSE_BAR COMMA SIGN TIMES OVER POWER ENTRY
 %declare SEMICOLON INDEXED APPLIED TRANSPOSE POSITIVE PRIME UNDER BIG FOR IN RANGE RELATION UNEQUAL
 """
 _AMBIGUOUS_EXPONENT = "It is ambiguous how far this exponent reaches. Put it in brackets."
@@ -68,13 +69,15 @@ class Tree:
     | --- | --- | --- |
     | index, apply | the family, or the user's function | the indices, or the arguments |
     | list | "," or ";" | the entries, or the rows |
-    | transpose, norm | | the vector, and then the p of a norm if it is given |
+    | entry | | a vector or a matrix, and then the indices |
+    | transpose, norm | "'" for a prime | the vector, and then the p of a norm if it is given |
     | reduce | sum, prod or dot | the vectors |
     | loop | sum, prod, min, max or list | the formula, and then its ranges and filters |
-    | range | the index | its first and last value, or nothing if they are implied |
+    | range | the index | its first and last value, a list of values, or nothing if implied |
     | filter | a relation | its two sides |
 
-    `size` counts the trees in this one, a shared one as often as it occurs.
+    `size` counts the trees in this one, a shared one as often as it occurs. `bracket` is
+    the one that opens a list, or "|" for an abs that was written with bars.
     """
 
     kind: str
@@ -83,6 +86,7 @@ class Tree:
     column: int | None = None
     height: int = 0
     size: int = 1
+    bracket: str = ""
 
     def walk(self) -> Iterator["Tree"]:
         """This tree and all within it, in the order of writing. A shared one comes once."""
@@ -97,7 +101,7 @@ class Tree:
     def with_parts(self, parts: Sequence["Tree"]) -> "Tree":
         if all(map(is_, parts, self.parts)):
             return self
-        return branch(self.kind, self.text, parts, self.column)
+        return branch(self.kind, self.text, parts, self.column, self.bracket)
 
     def ungrouped(self) -> "Tree":
         """The tree without the brackets around it."""
@@ -107,14 +111,16 @@ class Tree:
         return tree
 
 
-def branch(kind: str, text: str, parts: Sequence[Tree], column: int | None = None) -> Tree:
+def branch(
+    kind: str, text: str, parts: Sequence[Tree], column: int | None = None, bracket: str = ""
+) -> Tree:
     """A tree with parts. It stands in the column of its first part unless one is given."""
     height, size = 1, 1
     for part in parts:
         height, size = max(height, part.height + 1), size + part.size
     if height > 3 * limits.NESTING:
         raise InputError(f"The formula is nested more than {limits.NESTING} deep.")
-    return Tree(kind, text, tuple(parts), column or parts[0].column, height, size)
+    return Tree(kind, text, tuple(parts), column or parts[0].column, height, size, bracket)
 
 
 class _Builder(lark.Transformer):
@@ -134,7 +140,11 @@ class _Builder(lark.Transformer):
                 rows[-1].append(item)
             elif item.type == "SEMICOLON":
                 rows.append([])
-        lines = [row[0] if len(row) == 1 else branch("list", ",", row) for row in rows if row]
+        lines = [
+            row[0] if len(row) == 1 else branch("list", ",", row, bracket=str(items[0]))
+            for row in rows
+            if row
+        ]
         if len(lines) > 1:
             return branch("list", ";", lines)
         is_list = len(rows[0]) > 1 or lines[0].kind == "list"
@@ -166,6 +176,8 @@ class _Builder(lark.Transformer):
     def clause(self, items: list[Any]) -> Tree:
         trees = [item for item in items if isinstance(item, Tree)]
         signs = [str(item) for item in items if not isinstance(item, Tree)]
+        if len(trees) == 2 and (signs[0] == "in" or trees[1].kind == "list"):
+            return _listed_range(trees[0], trees[1], signs[0])
         if len(trees) == 2:
             return branch("filter", signs[0], trees)
         if len(signs) == 2 and {*signs} <= {"<=", "<"}:
@@ -192,7 +204,12 @@ class _Builder(lark.Transformer):
         return branch("apply", str(items[0]), items[1], items[0].column)
 
     def transposed(self, items: list[Any]) -> Tree:
-        return branch("transpose", "", items[:1])
+        return branch("transpose", "'" * (items[1] == "'"), items[:1])
+
+    def entry(self, items: list[Any]) -> Tree:
+        if items[0].kind == "index":  # A[i][j]
+            return branch("index", items[0].text, [*items[0].parts, *items[2]], items[0].column)
+        return branch("entry", "", [items[0], *items[2]])
 
     def positive_part(self, items: list[Any]) -> Tree:
         return branch("call", "max", [items[0].ungrouped(), Tree("number", "0")])
@@ -213,7 +230,7 @@ class _Builder(lark.Transformer):
             return branch("norm", "", [inside, *p])
         if inside.kind == "call" and inside.text == "abs":
             return branch("norm", "", [inside.parts[0], *p])
-        return branch("norm", "", [inside, *p]) if p else branch("call", "abs", [inside])
+        return branch("norm", "", [inside, *p]) if p else branch("call", "abs", [inside], None, "|")
 
     def sign(self, items: list[Any]) -> Tree:
         return branch("negate", "", [items[1]]) if items[0] == "-" else items[1]
@@ -256,7 +273,8 @@ class _Builder(lark.Transformer):
             if _numeric_exponent(left) and left.parts[0].text == "e":
                 raise InputError(_AMBIGUOUS_EXPONENT, column=left.column)
             if second.kind == "number":
-                raise InputError("An operator is missing before this number.", column=right.column)
+                cause = "An operator is missing before this number. Write ^ for a power."
+                raise InputError(cause, column=right.column)
         return branch("juxtaposed", "", items)
 
     def sum(self, items: list[Any]) -> Tree:
@@ -278,6 +296,24 @@ def last_factor(tree: Tree) -> Tree:
     while tree.kind in ("juxtaposed", "negate"):
         tree = tree.parts[-1]
     return tree
+
+
+def infinity(tree: Tree) -> int:
+    """1 for inf, -1 for -inf, and 0 for anything else."""
+    if tree.kind == "negate":
+        return -infinity(tree.parts[0])
+    return int(tree.kind == "constant" and tree.text == "inf")
+
+
+def _listed_range(index: Tree, values: Tree, sign: str) -> Tree:
+    """i in {1, 3}."""
+    is_set = values.text in (",", "{") and values.kind in ("list", "group")
+    if index.kind != "name" or sign not in ("=", "in") or not is_set:
+        raise InputError(_RANGE_HINT, column=index.column)
+    if values.bracket == "[" and len(values.parts) == 2:
+        cause = "This could be two indices or an interval. Write {1, 3} or 1..3."
+        raise InputError(cause, column=values.column)
+    return branch("range", index.text, [branch("list", ",", values.parts)], index.column)
 
 
 def _call(name: lark.Token, arguments: list[Tree]) -> Tree:
@@ -350,7 +386,14 @@ def _parsed(tokens: tuple[Token, ...]) -> Any:
         cause = f"Something is missing after '{tokens[-1].text}'."
         raise InputError(cause, column=tokens[-1].column)
     hint = ""
-    if found == "..." and tokens[0].kind != "FOR":
+    typed = "".join(token.text for token in tokens)
+    if found.type == "TIMES" and re.search(r"\^[{(]?\*", typed):
+        hint = " A raised star is a label. Delete it, or make it part of the name, as in xstar."
+    elif found.type == "RANGE" and re.search(r"\w[(\[][\w,]*:", typed):
+        hint = (
+            " There are no slices. Write the entries as in (x[i] for i = 2..n), and a row as A[1]."
+        )
+    elif found == "..." and tokens[0].kind != "FOR":
         hint = " Write the terms with an index, as in sum(i x[i] for i = 1..n)."
     elif tokens[0].kind == "FOR" or found.type in ("FOR", "RANGE"):
         hint = f" {_RANGE_HINT} It follows the formula that it repeats."
