@@ -184,7 +184,7 @@ def _exact_number(value: object, place: str) -> Number:
         elif re.search(r"\b(pi|sqrt|exp|log)\b|[π√]", text):
             raise InputError(f"'{text[:40]}' is not a number. A formula goes under define.", place)
     number = read_number(value, place)
-    if isinstance(value, numbers.Rational) and (value.denominator > 1 or abs(number) >= 2**53):
+    if isinstance(value, numbers.Rational) and (value.denominator != 1 or abs(number) >= 2**53):
         value = Fraction(int(value.numerator), int(value.denominator))
     is_exact = not isinstance(value, Fraction) or Fraction(repr(number)) == value
     return value if isinstance(value, Fraction) and not is_exact else number
