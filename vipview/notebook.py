@@ -38,9 +38,11 @@ from vipview.player.bundle import MAX_PANELS
 from vipview.scene import Scene
 from vipview.scenes import scene_of
 from vipview.scenes.common import merit_landscape
-from vipview.stage import View, render
+from vipview.stage import Panel, View, render
 
 _HEIGHTS = 300, 3000
+_STILL_WIDTH, _LARGEST_STILL = 13, 1_000_000  # centimetres, and bytes
+_UNTRUSTED = "To play this run, trust the notebook or run its cell again."
 # The page carries Plotly. Compressed, it makes a notebook 2 MB larger and not 5.
 _UNPACKING = """<!doctype html><script type="module">
 const bytes = Uint8Array.from(atob("{packed}"), (letter) => letter.charCodeAt(0));
@@ -59,6 +61,7 @@ class Player:
     html: str = field(repr=False)
     title: str
     height: int
+    panels: Sequence[Panel] = field(default=(), repr=False)
 
     def _repr_html_(self) -> str:
         packed = b64encode(gzip.compress(self.html.encode(), 6, mtime=0)).decode()
@@ -66,7 +69,22 @@ class Player:
             f'<iframe title="{escape(self.title)}" allowfullscreen width="100%" '
             f'height="{self.height}" style="border: 0" '
             f'srcdoc="{escape(_UNPACKING.format(packed=packed))}"></iframe>'
+            f'<div class="vip-still-only">{self._still()}<p>{_UNTRUSTED}</p></div>'
+            "<style>iframe + .vip-still-only { display: none; }</style>"
         )
+
+    def _still(self) -> str:
+        """The last frame as an image, since a notebook that is not trusted drops the player."""
+        from vipview.figures import Still, picture_file  # Matplotlib is slow to import
+
+        try:
+            drawn = picture_file(
+                [Still(each.picture) for each in self.panels if each.picture], "svg", _STILL_WIDTH
+            )
+        except InputError:  # a picture in space has no figure
+            return ""
+        address = f"data:image/svg+xml;base64,{b64encode(drawn).decode()}"
+        return f'<img alt="{escape(self.title)}" src="{address}">' * (len(drawn) < _LARGEST_STILL)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Writes the page to an HTML file, which any browser plays."""
@@ -93,13 +111,14 @@ def player_of(things: Sequence[Any], view: str, clock: str, height: int) -> Play
     ticking: Literal["frames", "evaluations"] = "evaluations" if by_cost else "frames"
     alone = len(scenes) == 1
     title = ": ".join(filter(None, [scenes[0].problem.name, scenes[0].title] if alone else []))
+    panels = [render(scene, seen_from) for scene in scenes]
     page = standalone_html(
-        [render(scene, seen_from) for scene in scenes],
+        panels,
         title,
         description=results[0].message if alone and results else "",
         clock=ticking,
     )
-    return Player(page, title or "VIP Explorer", int(height))
+    return Player(page, title or "VIP Explorer", int(height), panels)
 
 
 def _subjects(things: Sequence[Any]) -> Iterator[Result | Problem]:

@@ -119,3 +119,12 @@ def test_problems_and_results_display_and_their_text_stays_text():
     assert cells[:6] == ["x", "y", "residual", "status", "0.5", "0"] and cells[-1] == "proved"
     assert "<script>" not in result._repr_html_()
     assert "<b>" not in vipview.show(result)._repr_html_()
+
+
+@pytest.mark.parametrize(("view", "has_image"), [("auto", True), ("space", False)])
+def test_a_notebook_that_is_not_trusted_still_shows_something(view, has_image):
+    shown = vipview.show(solve(Problem(["x", "y", "z - 1"]), "newton"), view=view)._repr_html_()
+    # Jupyter takes frames and styles out of such a notebook.
+    left = re.sub(r"<(iframe|style)\b.*?</\1>", "", shown, flags=re.DOTALL)
+    assert "trust the notebook" in left
+    assert ('src="data:image/svg+xml' in left) == has_image
