@@ -155,3 +155,4 @@ class Scene:
     solutions: Sequence[Solution] = ()  # those that a drawing can show at rest
     known: Sequence[Solution] = ()  # by other means; a slice passes through these too
     drawing: Drawing | None = None  # the method's own, on which the scene opens
+    tells_ahead: bool = True  # False while a lesson asks: no charts, and no optimum of a network

@@ -13,6 +13,7 @@ from vipview.gallery.cards import Card
 from vipview.lessons.files import Lesson, lesson_of
 from vipview.lessons.staging import stage
 from vipview.player.bundle import PLOTLY_SCRIPT
+from vipview.stage import modes
 
 _LONGEST_FORMULAS = 700  # characters of LaTeX that fit beside a picture
 
@@ -65,6 +66,8 @@ def _as_lesson(card: Card, heading: str) -> Lesson:
     step = {"title": card.title, "pictures": [picture]}
     table = {"title": heading, "idea": card.teaches, "steps": [step]}
     result = stage(lesson_of(table).steps[0].pictures[0]).result
+    if card.view == "auto" and card.spec.picture:
+        picture["view"] = modes(result.problem)[0]
     formulas = typeset.whole(result.problem)
     parts = [
         _plain(card.spec.description if card.spec.description != card.teaches else ""),

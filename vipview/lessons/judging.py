@@ -3,13 +3,17 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
-from vipcore.analysis.geometry import probe
+from vipcore.analysis.geometry import Probe, probe
 from vipcore.arrays import Array, row_dot
 from vipcore.errors import InputError
+from vipcore.picture import Network
+from vipcore.problem import Problem
 from vipcore.spec import read_number
 from vipview.lessons.exercises import Choice, Exercise
 from vipview.lessons.measures import EXACT, as_text, is_equal
@@ -22,6 +26,7 @@ _NEAR_POINT = 0.02  # of the window: about as well as a hand can click
 _NEAR_NUMBER = 0.005  # of the number: three figures, rounded either way
 _WORDS = {"steps": "The number of steps", "evaluations": "The number of evaluations"}
 _WORDS |= {"count": "The number of solutions", "zeros": "The number of zeros"}
+_WORDS |= {"active": "The number of constraints that push", "solutions": "The solution"}
 _WORDS |= {"merit": "The merit function", "false-minima": "The number of false minima"}
 
 Stager = Callable[[Sequence[Scenario]], list[Staged]]
@@ -110,9 +115,34 @@ def judge_point(exercise: Exercise, staged: list[Staged], given: Sequence[float]
         reason = f"It is not {as_text(x, 4)}, which is now marked."
         marked = replace(shown.scenario, tried=tuple(x.tolist()))
     else:
-        reason, marked = probed.sentence, _at_the_point(shown.scenario, tuple(x.tolist()))
+        reason = _in_terms_of_paths(shown.problem, probed) or probed.sentence
+        marked = _at_the_point(shown.scenario, tuple(x.tolist()))
     pictures = [each.scenario for each in staged]
     return Verdict(False, reason, (*pictures[:place], marked, *pictures[place + 1 :]))
+
+
+def _in_terms_of_paths(problem: Problem, probed: Probe) -> str:
+    """On a network, the path in use that the violating y leaves, and the quicker one it takes."""
+    network, y = problem.picture, probed.violator
+    if not isinstance(network, Network) or y is None:
+        return ""
+    paths = [(network.stops(path), path) for path in network.paths if path.variable is not None]
+    moved, F = y - probed.x, probed.F
+    savings = [
+        (F[slow.variable] - F[quick.variable], left, slow, taken, quick)
+        for (left, slow), (taken, quick) in product(paths, repeat=2)
+        if (left[0], left[-1]) == (taken[0], taken[-1])
+        and moved[slow.variable] < -EXACT < EXACT < moved[quick.variable]
+    ]
+    if not savings or (most := max(savings, key=itemgetter(0)))[0] <= 0:
+        return ""
+    _, left, slow, taken, quick = most
+    names = [f"the path {' '.join(stops)}" for stops in (left, taken)]
+    if left == taken:  # parallel links
+        names = [f"link {', '.join(str(k + 1) for k in path.links)}" for path in (slow, quick)]
+    times = [as_text(F[path.variable], 4) for path in (slow, quick)]
+    used = f"With these flows {names[0]} is in use and takes {times[0]}"
+    return f"{used}, but {names[1]} takes only {times[1]}."
 
 
 def _at_the_point(scenario: Scenario, x: tuple[float, ...]) -> Scenario:

@@ -10,8 +10,10 @@ from scipy.spatial.distance import pdist
 
 from vipcore.analysis.geometry import definiteness, probe
 from vipcore.analysis.monotonicity import problem_card
+from vipcore.analysis.traffic import system_optimum
 from vipcore.arrays import Array
 from vipcore.errors import InputError
+from vipcore.picture import Network
 from vipcore.spec import read_numbers
 from vipcore.wording import point
 from vipview.lessons.entries import one_of, within
@@ -135,6 +137,18 @@ def _on_the_rate_curve(staged: Staged, name: str) -> float:
     return np.nan if step is None else step
 
 
+def _spectrum(matrix: Array) -> Array:
+    is_finite = np.isfinite(matrix).all()
+    return np.sort(np.linalg.eigvals(matrix).real) if is_finite else np.full(len(matrix), np.nan)
+
+
+def _of_the_optimum(staged: Staged, name: str) -> float:
+    is_network = isinstance(staged.problem.picture, Network)
+    if not (optimum := is_network and system_optimum(staged.problem, None)):
+        raise InputError("Only a network with paths and times has a system optimum.")
+    return getattr(optimum, name)
+
+
 MEASURES: dict[str, Callable[[Staged, Measurement], Any]] = {
     "count": lambda s, _: len(s.result.solutions),
     "solutions": lambda s, _: _solutions(s),
@@ -159,6 +173,10 @@ MEASURES: dict[str, Callable[[Staged, Measurement], Any]] = {
     "rate": lambda s, _: s.linearised.rate,
     "best-step": lambda s, _: _on_the_rate_curve(s, "best"),
     "step-limit": lambda s, _: _on_the_rate_curve(s, "limit"),
+    "active": lambda s, c: int((np.abs(_multipliers(s, c)) > EXACT).sum()),
+    "spectrum": lambda s, c: _spectrum(s.problem.jacobian(_place(s, c))[0]),
+    "optimum": lambda s, _: _of_the_optimum(s, "total"),
+    "anarchy": lambda s, _: _of_the_optimum(s, "price_of_anarchy"),
     "lift": _lift,
     "zeros": lambda s, _: s.zeros()[0].shape[0],
     "false-minima": lambda s, _: len(s.false_minima().points),

@@ -63,12 +63,13 @@ class Scenario:
     show: str = ""  # a picture about the method, in place of its run
     # No file gives these.
     tried: tuple[float, ...] = ()  # a student's answer
-    has_charts: bool = True  # they show the whole run, and so how it ends
+    tells_ahead: bool = True  # as in a Scene
 
     def seen(self) -> View:
-        """Marks and heights exist on a landscape alone, so they keep a picture from its model."""
+        """A model is drawn only if the view names it: released lessons speak of the landscape."""
         has_marks = self.merit or self.height or self.layers or self.corners or self.inside
-        view = View("flat" if self.view == "auto" and has_marks else self.view)
+        is_flat = self.view == "auto" and not self.show and (has_marks or self.spec.picture)
+        view = View("flat" if is_flat else self.view)
         view = replace(view, axes=tuple(axis - 1 for axis in self.axes)) if self.axes else view
         return replace(view, through=self.through or None)
 

@@ -97,8 +97,8 @@ def screen_of(step: Step, visit: Visit, staged: Stager) -> Screen:
             complaint = error.cause
     is_answered = visit.is_shown or bool(verdict and verdict.is_right)
     pictures = (verdict and verdict.pictures) or pictures_of(step, visit, is_answered)
-    if step.question and not (is_answered or verdict):
-        pictures = tuple(replace(each, has_charts=False) for each in pictures)
+    if step.question and not is_answered:
+        pictures = tuple(replace(each, tells_ahead=False) for each in pictures)
     is_tried = can_try_a_point(step) and bool(visit.point)
     shown = staged([replace(pictures[0], point=visit.point)] if is_tried else pictures)
     blanks = {name: number(value, 6) for name, value in visit.numbers.items()}

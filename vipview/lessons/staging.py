@@ -56,7 +56,8 @@ class Staged:
     def merit(self) -> Merit:
         if self.scenario.run:
             return self.result.merit
-        return make_merit(self.scenario.merit or PLAIN_MERIT, self.problem, **self.scenario.options)
+        plain = "linearized-d-gap" if self.problem.set.kind == "moving" else PLAIN_MERIT
+        return make_merit(self.scenario.merit or plain, self.problem, **self.scenario.options)
 
     @cached_property
     def tunneling(self) -> Tunneling:
@@ -81,8 +82,9 @@ class Staged:
         if tried := self.scenario.tried:
             mark = Layer("your answer", "points", "trial", np.array([tried]), tag="yours")
             scene = replace(scene, layers=[*scene.layers, mark])
-        charts = scene.charts if self.scenario.has_charts else []
-        return replace(scene, title=self.scenario.title or scene.title, charts=charts)
+        if not self.scenario.tells_ahead:
+            scene = replace(scene, charts=[], tells_ahead=False)
+        return replace(scene, title=self.scenario.title or scene.title)
 
     def first_frame(self) -> int:
         """The frame at which the picture opens. One beyond the run means its last."""
@@ -161,6 +163,7 @@ class Staged:
             landscape=self._height() if self.scenario.height else self._blank.landscape,
             layers=self._marks(),
             levels=levels,
+            solutions=self.result.solutions if "solutions" in wanted else (),
             modifications=self.scenario.modifications,
         )
 

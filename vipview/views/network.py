@@ -52,7 +52,8 @@ def draw(scene: Scene, points: Array) -> Drawing:
     opacity = np.where(flow == 0, 0.5, 1.0) * is_open
     legend = f"link: flow ({word}{' + toll' * bool(toll.any())})" if word else "link: flow"
     short, long = _link_words(network, is_open, flow, time, toll)
-    optimum = system_optimum(problem, scene.solutions[0].x if scene.solutions else None)
+    equilibrium = scene.solutions[0].x if scene.solutions else None
+    optimum = system_optimum(problem, equilibrium) if scene.tells_ahead else None
     low = np.minimum(curves.min(axis=(0, 1)), 0) - 0.07 - [0, 0.08 * bool(network.readings)]
     high = np.maximum(curves.max(axis=(0, 1)), 1) + 0.07
     high[1] += 0.13 * bool(network.paths and word)
