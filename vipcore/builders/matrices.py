@@ -110,7 +110,7 @@ def read_matrix(data: Text, name: str, variable: str = "", fits: Fits | None = N
     # A table may have labels. In a matrix, a column of symbols is no column of names.
     is_bare = is_latex_matrix or (is_code and not re.search("[\"'][^\\W\\d]", text))
     rows = [row for row in rows if any(row[1])] if is_bare else without_labels(rows, name)
-    if not is_code and text.endswith("\n") and _has_numbered_columns(text, rows, fits, name):
+    if not is_code and _has_numbered_columns(text, rows, fits, name):
         rows = rows[1:]
     matrix = _numbers(rows, name)
     is_transposed = is_code and re.search(r"[\])](\.?'|\.T)[\s;]*$", text)
@@ -120,21 +120,27 @@ def read_matrix(data: Text, name: str, variable: str = "", fits: Fits | None = N
 def _has_numbered_columns(text: str, rows: list[Row], fits: Fits | None, name: str) -> bool:
     """Whether a first row 0,1,2 is the header that pandas writes for columns with no names."""
     numbers = [str(k) for k in range(len(rows[0][1]))] if len(rows) > 1 else []
-    if not numbers or not re.match('"?[,;\t]"?'.join(numbers) + '"?\n', text.lstrip('\n"')):
+    if not numbers or rows[0][1] != numbers:
+        return False
+    line = text.split("\n")[rows[0][0] - 1]
+    if len(numbers) > 1 and not re.search("[,;\t]", line):
         return False
     cells = [cell for _, row in rows[1:] for cell in row]
-    # Whatever writes 2.0 for a payoff would have written 0.0 in the first row too.
-    are_floats = all(re.search("[.,e]", cell) for cell in cells)
+    are_floats = all(re.search("[.,eE]", cell) for cell in cells)
+    # Whatever writes 2.0 for an entry would have written 0.0 in the first row too.
+    is_evident = are_floats and any(re.search("[.,]0$", cell) for cell in cells)
+    is_as_exported = text.endswith("\n") and " " not in line
     if fits:
-        return fits(len(rows) - 1, len(numbers)) and (len(numbers) > 1 or are_floats)
-    if are_floats and any(re.search("[.,]0$", cell) for cell in cells):
-        return True
-    if len(numbers) > 1 and (len(rows), len(numbers)) != (2, 2):
+        is_likely = is_evident or (is_as_exported and (len(numbers) > 1 or are_floats))
+        return is_likely and fits(len(rows) - 1, len(numbers))
+    if (len(rows), len(numbers)) == (2, 2):
+        return False
+    if is_as_exported and len(numbers) > 1 and not is_evident:
         cause = "may be the numbers of the columns, as pandas writes them. If so, delete this line"
         raise InputError(
             f"{','.join(numbers)[:20]} {cause}; if not, write 0.0 for 0.", name, rows[0][0]
         )
-    return False
+    return is_evident
 
 
 def _numbers(rows: list[Row], name: str) -> Matrix:

@@ -30,6 +30,7 @@ VECTOR = "# name: q\n# type: matrix\n# rows: 2\n# columns: 1\n -1\n 3\n\n\n"
         "1.5 -2\n0 ¼",
         "15e-001 -2\n0e-112 0.25",
         "0,1\n1.5,-2.0\n0.0,0.25\n",
+        "Costs\n0, 1\n1.5, -2.0\n0.0, 0.25",
         MADE + SPARSE,
         (MADE + VECTOR + SPARSE).replace("\n", "\r\n").encode(),
         MADE + VECTOR + "# name: M\n# type: matrix\n# rows: 2\n# columns: 2\n 1.5 -2\n 0 0.25\n",
