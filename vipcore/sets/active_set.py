@@ -8,7 +8,7 @@ import numpy as np
 
 from vipcore.arrays import Array, apply, row_norm, solve_each
 
-_RANK = 1e-14  # a smaller singular value is rounding, in a matrix whose rows have size 1
+RANK = 1e-14  # a smaller singular value is rounding, in a matrix whose rows have size 1
 _CONSISTENT = 1e-6  # the share of the right-hand side that a least-squares step may leave
 
 
@@ -38,10 +38,10 @@ class NewtonStep:
     def by_elimination_if_regular(self) -> Array:
         """A matrix that is singular but for rounding gets the least-squares step."""
         matrix, right = self._equilibrated(1.0)
-        regular, step = np.abs(np.linalg.det(matrix)) > _RANK, np.empty_like(right)
+        regular, step = np.abs(np.linalg.det(matrix)) > RANK, np.empty_like(right)
         step[regular] = solve_each(matrix[regular], right[regular])
         if not regular.all():
-            step[~regular] = apply(np.linalg.pinv(matrix[~regular], _RANK), right[~regular])
+            step[~regular] = apply(np.linalg.pinv(matrix[~regular], RANK), right[~regular])
         return np.where(self._held, self._moves, step)
 
     def by_singular_values(self, row_sizes: Array) -> tuple[Array, Array, Array]:
@@ -52,7 +52,7 @@ class NewtonStep:
         matrix, right = self._equilibrated(row_sizes)
         right = made_finite(right)
         left, singular_values, right_vectors = np.linalg.svd(matrix)
-        inverted = np.where(singular_values > _RANK, 1 / singular_values, 0.0)
+        inverted = np.where(singular_values > RANK, 1 / singular_values, 0.0)
         step = apply(right_vectors.mT, inverted * apply(left.mT, right))
         consistent = row_norm(apply(matrix, step) - right) <= _CONSISTENT * row_norm(right)
         return np.where(self._held, self._moves, step), singular_values[:, -1], consistent

@@ -10,6 +10,7 @@ from vipcore.formula.graph.program import Program
 from vipcore.formula.graph.rounding import beside_pole
 from vipcore.numerics.polish import Polished, polish, towards_zero
 from vipcore.problem import Problem
+from vipcore.sets.active_set import RANK
 from vipcore.verification import tolerances
 from vipcore.verification.conditions import check
 from vipcore.verification.domain_edges import Edges
@@ -21,6 +22,7 @@ from vipcore.verification.tolerances import allowed_errors, local_units
 Verdicts = list[Solution | None]
 
 _REFINING_WORK = 600  # operations × failed points that are refined in one call
+_MOST_LINEAR = 30  # variables of an affine problem that is refined
 _MOST_TINY = 2  # points beside 0 that are followed in one call
 
 
@@ -68,9 +70,13 @@ def round_numbers_if_slow(points: Candidates) -> None:
 def more_digits(points: Candidates) -> None:
     """Refines the ill-conditioned points that passed, and failed ones that may yet converge."""
     problem, rows = points.problem, (~points.failed & points.is_ill_conditioned).nonzero()[0]
-    if points.is_linear or problem.set.is_curved_point:
+    if problem.set.is_curved_point:
         return
-    if (failed := points.failed_clear_of_poles()).any():
+    if points.is_linear:
+        # There are no multiple roots, but rounding can shift a root. A continuum needs no digits.
+        least = points.polished.least_singular_value[rows]
+        rows = rows[(least > RANK) & (least < tolerances.SINGULAR) & (problem.n <= _MOST_LINEAR)]
+    elif (failed := points.failed_clear_of_poles()).any():
         is_close = points.last_steps <= tolerances.NEARLY_CONVERGED
         failed &= points.is_ill_conditioned | points.rounded_away | is_close
         rows = np.append(rows, _affordable(problem, points.points, failed))

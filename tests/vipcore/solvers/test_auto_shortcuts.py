@@ -140,3 +140,10 @@ def test_logit_shares_are_found_to_all_their_digits(costs):
     weights = np.exp(-np.array(costs, dtype=float))
     (solution,) = solve(problem).solutions
     np.testing.assert_allclose(solution.x, weights / weights.sum(), rtol=1e-11)
+
+
+@pytest.mark.parametrize("tiny", ["1e-11", "1e-12"])
+def test_a_wide_enclosure_does_not_mark_a_rough_point(tiny):
+    F = f"sqrt(2)(x + y - 1); sqrt(2)(x + (1 + {tiny}) y - 1 - {tiny})"
+    (solution,) = solve(Problem(F, "-3 <= x, y <= 3.3")).solutions
+    assert solution.proved and solution.x == pytest.approx([0, 1], abs=1e-12)

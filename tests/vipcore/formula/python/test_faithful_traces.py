@@ -206,3 +206,4 @@ def test_fractions_stay_exact_so_that_a_double_root_is_one(keys):
 
 def test_a_long_whole_number_keeps_its_digits():
     assert Problem(lambda v: v - (10**17 + 1), n=1).spec.F == ("x - 100000000000000001",)
+    assert Problem("x - a", parameters={"a": 10**17 + 1}).spec.parameters["a"] == 10**17 + 1
