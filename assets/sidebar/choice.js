@@ -77,12 +77,15 @@ export class Choice extends Field {
   open(typed) {
     const { input, list } = this;
     const listed = (this.listed = matching(this.spec.options, (this.typed = typed)));
-    list.replaceChildren(
-      ...listed.map(([value, words], place) => {
-        const [id, ariaSelected] = [`${list.id}-${place}`, String(value === this.value)];
-        return make("div", { role: "option", id, ariaSelected, onclick: () => this.choose(value) }, words);
-      }),
-    );
+    const rows = listed.map(([value, words], place) => {
+      const [id, ariaSelected] = [`${list.id}-${place}`, String(value === this.value)];
+      return make("div", { role: "option", id, ariaSelected, onclick: () => this.choose(value) }, words);
+    });
+    // A search ranks its matches, so only the whole list has headings.
+    /** @type {[heading: string, size: number][] | undefined} */
+    const groups = typed ? undefined : this.spec.groups;
+    const grouped = groups?.map(([ariaLabel, size]) => make("div", { role: "group", ariaLabel }, ...rows.splice(0, size)));
+    list.replaceChildren(...(grouped ?? rows));
     const { left, top, bottom, width } = input.getBoundingClientRect();
     const opensUp = innerHeight - bottom < Math.min(top, 200);
     Object.assign(list.style, {
@@ -99,7 +102,7 @@ export class Choice extends Field {
 
   /** @param {number} place */
   point(place) {
-    const rows = [...this.list.children];
+    const rows = [...this.list.querySelectorAll('[role="option"]')];
     this.active = Math.max(0, Math.min(place, rows.length - 1));
     rows.forEach((row, i) => row.classList.toggle("vip-active", i === this.active));
     rows[this.active]?.scrollIntoView({ block: "nearest" });

@@ -12,16 +12,19 @@ from vipcore.errors import InputError
 from vipcore.problem import Problem
 from vipview.app import adapter, editor, fields, live, session, store
 from vipview.editing import edits
+from vipview.editing.constants import with_q
 from vipview.editing.draft import LABELS, Draft
 from vipview.editing.rewriting import Rewriter, Text, start_text
-from vipview.editing.walls import Fence
+from vipview.editing.walls import Fence, round_step, rounded
 from vipview.editing.work import Work
 from vipview.player.handles import NEW_WALL, Drag, Handle
 from vipview.stage import View
+from vipview.views import cones
 
 Mover = Callable[[Work, Problem, Drag], None]
 
 _SHORTENINGS = 8  # halvings of a corner's move, in search of the farthest that keeps S convex
+_Q_STEPS = 100  # across the picture, at most
 _movers: dict[str, Mover] = {}
 
 
@@ -130,6 +133,21 @@ def _wall_handles(fence: Fence) -> tuple[list[Handle], bool]:
 def _move_start(work: Work, problem: Problem, drag: Drag) -> None:
     if len(drag.point) == problem.n:
         work.draft.text["start"] = start_text(problem, drag.point)
+
+
+@handle("q")
+def _move_q(work: Work, problem: Problem, drag: Drag) -> None:
+    if not cones.suits(problem) or len(drag.point) != problem.n:
+        return
+    step = round_step((drag.extent[1][0] - drag.extent[0][0]) / _Q_STEPS)
+    text, is_written_out = with_q(
+        work.draft, problem, np.array([rounded(u, step) for u in drag.point])
+    )
+    work.draft.text.update(text)
+    if is_written_out:
+        work.said.append(
+            "F is now written in numbers, to hold that q. Undo brings the formula back."
+        )
 
 
 @handle("wall", "corner", NEW_WALL.partition(" ")[0])

@@ -35,20 +35,27 @@ def start_text(problem: Problem, point: Array) -> str:
     candidates = candidates[problem.set.contains(candidates)]
     if len(candidates):
         inside = candidates[np.linalg.norm((candidates - inside) / steps, axis=1).argmin()]
-    return ", ".join(map(_number, inside))
+    return ", ".join(map(number_text, inside))
 
 
 def wall_text(wall: Wall, variables: Sequence[str]) -> str:
     """Such as 2*x - y <= 3, or x >= 1."""
     first = wall.normal[wall.normal != 0][0]
     scale = first if wall.is_bound else np.sign(first)
+    relation = "<=" if scale > 0 else ">="
+    return (
+        f"{linear_text(wall.normal / scale, variables)} {relation} {number_text(wall.end / scale)}"
+    )
+
+
+def linear_text(coefficients: Array, variables: Sequence[str]) -> str:
+    """Such as 2*x - y."""
     terms = [
-        f"{'-' if a < 0 else '+'} {(_number(abs(a)) + '*') * bool(abs(a) != 1)}{name}"
-        for a, name in zip(wall.normal / scale, variables, strict=True)
+        f"{'-' if a < 0 else '+'} {(number_text(abs(a)) + '*') * bool(abs(a) != 1)}{name}"
+        for a, name in zip(coefficients, variables, strict=True)
         if a
     ]
-    relation = "<=" if scale > 0 else ">="
-    return f"{' '.join(terms).removeprefix('+ ')} {relation} {_number(wall.end / scale)}"
+    return " ".join(terms).removeprefix("+ ") or "0"
 
 
 class Rewriter:
@@ -216,9 +223,9 @@ class _Place:
     def holding(self, text: Text, value: float) -> Text:
         if self.parameter:
             return {**text, "parameters": with_parameter(text["parameters"], self.parameter, value)}
-        written = _number(value)
+        written = number_text(value)
         if self.is_term:
-            written = f"{'-' if value < 0 else '+'} {_number(abs(value))}"
+            written = f"{'-' if value < 0 else '+'} {number_text(abs(value))}"
         old = text["constraints"]
         return {**text, "constraints": old[: self.start] + written + old[self.stop :]}
 
@@ -227,5 +234,5 @@ def _word(name: str) -> str:
     return rf"(?<![^\W\d]){re.escape(name)}(?!\w)"
 
 
-def _number(value: float) -> str:
+def number_text(value: float) -> str:
     return f"{value + 0.0:.13g}".replace("e+", "e")

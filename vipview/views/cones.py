@@ -44,7 +44,9 @@ def cones(problem: Problem, amounts: Array, seen: Array) -> Drawing:
     exact = [(1, 0), (0, 1), *((-rows[0][j], -rows[1][j]) for j in (1, 2))]
     columns = np.array([[as_float(entry) for entry in column] for column in exact])
     q = np.array([as_float(row[0]) for row in rows])
-    reach = _reach(np.vstack([q, seen]))
+    # The columns keep the scale steady as q moves, unless q would be lost among them.
+    steadying = columns[np.abs(columns).max(axis=1) < 30 * (np.abs(q).max() or np.inf)]
+    reach = _reach(np.vstack([q, seen, steadying]))
     sizes = np.abs(columns).max(axis=1, keepdims=True)
     ends = reach * columns / np.where(sizes > 0, sizes, np.nan)
     held = [_weights(exact[i], exact[j], (rows[0][0], rows[1][0])) for i, j in _CONES]
@@ -52,7 +54,7 @@ def cones(problem: Problem, amounts: Array, seen: Array) -> Drawing:
     areas, arcs = [], []
     for k, (pair, style, weights) in enumerate(zip(_CONES, _STYLES, held, strict=True)):
         arc, name = _arc(columns[list(pair)]), ", ".join(_NAMES[i] for i in pair)
-        area = np.vstack([[0, 0], 2 * reach * arc])
+        area = np.vstack([[0, 0], 20 * reach * arc])
         areas.append(
             Shapes("areas", style, area, opacity=np.array(1 if weights else 0.5), keys=[keys[k]])
         )
@@ -70,7 +72,7 @@ def cones(problem: Problem, amounts: Array, seen: Array) -> Drawing:
     )
     shapes = [
         *areas,
-        Shapes("lines", "path", np.stack([0 * ends, ends], axis=1), sizes=np.full(4, 1.2)),
+        Shapes("lines", "path", np.stack([0 * ends, 20 * ends], axis=1), sizes=np.full(4, 1.2)),
         Shapes("texts", "start", q, texts=Words(["q"]), side=(-1, -1)),
         Shapes("texts", "path", along, texts=labels, box="paper"),
         *arcs,

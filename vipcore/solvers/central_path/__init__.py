@@ -280,7 +280,9 @@ def _outcome(run: Run, last: PathStep, taken: int, ending: Ending) -> Outcome:
         advice = "For a monotone F, that means that there is no solution. " * (not ending.turns)
         advice += "Try auto."
         return Outcome(Stop.DIVERGED, sentence, advice=advice, details=ending)
-    run.submit(last.x[None], _ALMOST)
+    if run.submit(last.x[None], _ALMOST) != [None]:  # rounding hides the last of the path
+        sentence = f"{state}, the path has all but ended.{turned}"
+        return Outcome(Stop.CONVERGED, sentence, details=ending)
     return Outcome(
         Stop.NO_STEP,
         f"{state}, the path cannot be followed beyond {point(last.x)}.{turned}",

@@ -151,7 +151,10 @@ class Typed(BatchedSolver):
         steps = count(iterations, "step")
         if stop is Stop.CONVERGED:
             run.submit_answer(x)
-            return Outcome(stop, f"After {steps}, a projection step would hardly move x.")
+            reason = "a projection step would hardly move x"
+            if "argmin" in self.reading.mentions:
+                reason = "the gap has all but closed"
+            return Outcome(stop, f"After {steps}, {reason}.")
         if stop is Stop.DIVERGED:
             return Outcome(stop, f"After {steps} x is {point(x)}, far outside the window.")
         if stop is Stop.UNDEFINED:

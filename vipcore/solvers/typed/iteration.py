@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vipcore.arrays import Array, row_norm
+from vipcore.arrays import Array, row_dot, row_norm
 from vipcore.numerics.endings import CONVERGED, DIVERGED, STALLED, UNDEFINED, UNFINISHED
 from vipcore.problem import Problem
 from vipcore.solvers.projection import safe_step
@@ -41,12 +41,18 @@ class Iteration:
         self._maps = Maps(problem)
 
     def passes(self, tolerance: float, most: int) -> Iterator[Pass]:
-        """A start ends when a plain projection step would hardly move it, whatever the rule is."""
+        """A start ends when a plain projection step would hardly move it, whatever the rule is.
+
+        Steps towards argmin's points leave traces on many faces, which such a step would still
+        remove. So for them the tolerance is the share of the first gap that may remain.
+        """
         rows = np.arange(len(self.x))
         low, high = steady_window(self.problem)
         safe = 0.5 / self._lipschitz
         step = self._numbers["t"] if 0 < self._numbers.get("t", 0) < np.inf else safe
-        rest = tolerance * min(1.0, step / safe) * (high - low)
+        by_gap = "argmin" in self.rule.mentions
+        rest = (1e-9 if by_gap else tolerance) * min(1.0, step / safe) * (high - low)
+        small_gaps = tolerance * self._gaps(self.x) if by_gap else None
         far = _FAR * max(1.0, np.abs([low, high]).max())
         values, is_fixed = self.first_values(), np.zeros(len(rows), bool)
         for k in range(most + 1):
@@ -54,12 +60,15 @@ class Iteration:
             # The test is no part of the method, so its evaluations are not counted.
             F = self.problem.function(x)
             moves = np.abs(self.problem.set.project(x - step * F) - x)
+            is_near = (moves <= rest + 1e-15 * np.abs(x)).all(axis=1)
+            if small_gaps is not None:
+                is_near |= self._gaps(x) <= small_gaps[rows]
             endings = np.select(
                 [
                     np.isnan(x).any(axis=1),
                     ~(row_norm(x) <= far),
                     np.isnan(F).any(axis=1),
-                    (moves <= rest + 1e-15 * np.abs(x)).all(axis=1),
+                    is_near,
                     is_fixed,
                 ],
                 [UNDEFINED, DIVERGED, UNDEFINED, CONVERGED, STALLED],
@@ -77,6 +86,10 @@ class Iteration:
             for name in before.keys() - {"k"}:
                 is_fixed &= (values[name] == before[name]).all(axis=1)
             yield work
+
+    def _gaps(self, x: Array) -> Array:
+        F = self.problem.function(x)
+        return row_dot(F, x - self.problem.set.maximise(-F))
 
     def first_values(self, changed: Mapping[str, float] | None = None) -> dict[str, Array]:
         """What the names stand for before the first step, with some numbers `changed`."""

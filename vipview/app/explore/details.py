@@ -6,7 +6,7 @@ from html import escape
 import streamlit as st
 
 from vipcore.analysis.facts import facts, match
-from vipcore.analysis.monotonicity import problem_card
+from vipcore.analysis.monotonicity import ProblemCard, problem_card
 from vipcore.problem import Problem
 from vipcore.result import Result
 from vipcore.verification.verify import Solution
@@ -101,10 +101,20 @@ def _card(problem: Problem) -> None:
         f"- **S** is {problem.set.noun}, {'compact' if card.compact else 'unbounded'}\n"
         f"- **Monotone:** {card.monotone}\n"
         f"- **Strongly monotone:** {card.strongly_monotone}{modulus}\n"
-        f"- **A gradient:** {card.gradient}"
+        f"- **A gradient:** {card.gradient}" + _matrix_lines(card)
     )
     sentences = [f"F is not monotone. {card.witness}"] if card.witness else []
     right.markdown("\n".join(f"- {literal(sentence)}" for sentence in sentences + card.promises))
+
+
+def _matrix_lines(card: ProblemCard) -> str:
+    if card.matrix is None:
+        return ""
+    classes = {
+        "In F = M x + q, M is positive semidefinite": card.matrix.semidefinite,
+        "M is a P-matrix": card.matrix.p_matrix,
+    }
+    return "".join(f"\n- **{words}:** {literal(str(found))}" for words, found in classes.items())
 
 
 def _downloads(result: Result, panels: Sequence[Panel]) -> None:
