@@ -1,6 +1,6 @@
 """A solver with its options, a merit function with its own, and a seed: all that a run needs."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from inspect import isabstract
 from typing import Any
@@ -56,7 +56,9 @@ def choose(problem: Problem, given: Mapping[str, Any]) -> Settings:
     fixed = list(kind.declared())
     declared = kind.declared_with(own | _spelt_alike(inherited | given, fixed))
     solver = build(_spelt_alike(inherited, [*declared]) | _spelt_alike(given, [*declared]))
-    merit, known = _merit(solver.usual_merit(problem), inherited, given, declared)
+    merit, known = _merit(
+        usual_merit(problem, solver, inherited | given), inherited, given, declared
+    )
     values = _spelt_alike(inherited, known) | _spelt_alike(given, known)
     for key in values.keys() - known:
         hint = suggestion(key, known) or f" Its options: {', '.join(declared)}."
@@ -73,6 +75,12 @@ def choose(problem: Problem, given: Mapping[str, Any]) -> Settings:
     return settings
 
 
+def usual_merit(problem: Problem, solver: Solver, keys: Collection[str]) -> str:
+    """The merit function for settings with these keys that name none. A formula means `typed`."""
+    has_formula = "theta" in keys and "theta" not in solver.own_options()
+    return "typed" if has_formula else solver.usual_merit(problem)
+
+
 def _merit(
     usual: str,
     inherited: Mapping[str, Any],
@@ -83,7 +91,6 @@ def _merit(
     wanted = _spelt_alike({**inherited, **given}, ["merit"]).get("merit")
     merit = _as_object(wanted, Merit)
     if merit is None:
-        usual = "typed" if "theta" in {*inherited, *given} - taken.keys() else usual
         merit = merit_class(usual if wanted is None else wanted)()
     elif MERITS.get(merit.name, type(merit)) is not type(merit):
         raise InputError(f"The name '{merit.name}' is taken. Give your class another.", "merit")

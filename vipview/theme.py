@@ -71,6 +71,7 @@ STYLES: dict[str, Style] = {
     "accepted": Style(*_GREEN, "triangle-up", 13, 3),
     "region": Style(*_ORANGE, "square", 11, 2.5, fill=0.06),
     "next-region": Style(*_ORANGE, "square-open", 11, 1.6, "dash", fill=0),
+    "tangent": Style(*_GREEN, "square-open", 11, 2.2, "dash", fill=0),
     "gradient": Style(*_BLUE, "triangle-down", 12, 2.6, clearance=7),
     "projection": Style(*_GREEN, "hexagon", 11, 2.2, "dash", clearance=7),
     # Populations.

@@ -69,12 +69,10 @@ class TypedMerit(Merit):
         vars(self)["latex"] = r",\quad ".join(reversed(typeset))
 
     @classmethod
-    def presets(cls) -> Mapping[str, Mapping[str, str]]:
+    def presets(cls) -> Mapping[str, str]:
         """The shipped formulas, by their names in words."""
         labels = ("Squared natural residual", "Fischer-Burmeister", "Implicit Lagrangian")
-        return {
-            label: {"theta": text} for label, text in zip(labels, SHIPPED.values(), strict=True)
-        }
+        return dict(zip(labels, SHIPPED.values(), strict=True))
 
     def value(self, z: Array, F: Array) -> Array:
         maps = {"F": lambda v: self._map_at(v, z, F), "P": self.set.project}

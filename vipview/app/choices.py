@@ -8,16 +8,17 @@ from typing import Any
 import streamlit as st
 
 from vipcore.errors import InputError
-from vipcore.merits import MERIT_OPTIONS, MERITS
+from vipcore.merits import MERIT_OPTIONS, MERITS, TypedMerit
 from vipcore.options import Option, Slider, as_typed
 from vipcore.problem import Problem
-from vipcore.settings import SEED
+from vipcore.settings import SEED, usual_merit
 from vipcore.solvers import SOLVERS, solver_class
 from vipcore.solvers.base import Solver
-from vipview.app import adapter, editor, fields, session, text_options
+from vipview.app import adapter, editor, fields, session, text_options, typed_merit
 from vipview.app.fields import Control, Span, control_list
 from vipview.app.widgets import literal
 from vipview.editing import edits, watching
+from vipview.editing.draft import Draft
 from vipview.editing.edits import edit
 from vipview.editing.work import Work
 
@@ -30,7 +31,7 @@ def solver_picker() -> None:
         return
     draft, problem = session.draft(), editor.edited().problem
     solver, merit = SOLVERS[draft.solver], draft.solver_options.get("merit")
-    merit = merit if merit in list(MERITS) else _default_merit(solver)
+    merit = merit if merit in list(MERITS) else _default_merit(draft)
     # While the text has a fault, the controls stay as they were for the last problem.
     controls = _controls(solver, merit, editor.last_problem())
     # The sliders of a rule's numbers belong beneath the rule.
@@ -58,13 +59,18 @@ def solver_picker() -> None:
         with fields.group("merit-group"):
             labels = _merit_labels(problem, solver)
             fields.choice(label, labels, merit, edit("merit"), key="merit", is_unlabelled=True)
+            if merit == TypedMerit.name:
+                typed_merit.show(draft)
             if not has_text:
                 control_list(controls, "options", edit("option", solver=solver.name))
 
 
-def _default_merit(solver: type[Solver]) -> str:
-    problem = editor.edited().problem or editor.last_problem()
-    return solver.default_merit(problem) if problem else "regularized-gap"
+def _default_merit(draft: Draft) -> str:
+    """The merit function that a run takes when none is named."""
+    problem, solver = editor.edited().problem or editor.last_problem(), SOLVERS[draft.solver]()
+    with suppress(InputError):
+        solver = solver.with_values(draft.solver_options)
+    return usual_merit(problem, solver, draft.solver_options) if problem else "regularized-gap"
 
 
 @edits.kind("solver")
@@ -82,7 +88,9 @@ def _pick_starting_point(work: Work, value: str) -> None:
 def _pick_merit(work: Work, value: str) -> None:
     options = work.draft.solver_options
     options.pop("merit", None)
-    options.update({} if value == _default_merit(SOLVERS[work.draft.solver]) else {"merit": value})
+    options.update(typed_merit.latest(work.draft) if value == TypedMerit.name else {})
+    if value == TypedMerit.name or value != _default_merit(work.draft):
+        options["merit"] = value
 
 
 def _solver_labels(problem: Problem | None) -> dict[str, str]:
@@ -96,7 +104,8 @@ def _solver_labels(problem: Problem | None) -> dict[str, str]:
 
 
 def _merit_labels(problem: Problem | None, solver: type[Solver]) -> dict[str, str]:
-    options = session.draft().solver_options
+    # A fault in the typed formula is reported by itself, and bars no merit function.
+    options = {key: own for key, own in session.draft().solver_options.items() if key != "theta"}
     fits = {
         name: problem is None or watching.can_run(problem, solver.name, options | {"merit": name})
         for name in MERITS
@@ -128,7 +137,7 @@ def _controls(solver: type[Solver], merit: str, problem: Problem | None) -> list
             )
     controls.append(Control("seed", "Seed", "", SEED.help, as_typed(draft.seed), button="dice"))
     for name, option in MERITS[merit].declared().items():
-        if name not in declared:
+        if name not in declared and merit != TypedMerit.name:
             controls.append(_control(name, option, options.get(name), None, side, "Merit function"))
     return controls
 

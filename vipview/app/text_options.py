@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from vipcore.errors import InputError
-from vipcore.merits import MERIT_OPTIONS
+from vipcore.merits import MERIT_OPTIONS, TypedMerit
 from vipcore.options import Option, as_typed
 from vipcore.solvers import solver_class
 from vipcore.solvers.base import Solver
@@ -51,7 +51,8 @@ def _take(work: Work, solver: str, value: str) -> None:
     method = solver_class(solver)
     if preset := method.presets().get(value):
         options = work.draft.options.get(method.name, {})
-        merit = {"merit": options["merit"]} if "merit" in options else {}
+        kept = ("merit", *TypedMerit.declared()) if options.get("merit") == "typed" else ("merit",)
+        merit = {key: options[key] for key in kept if key in options}
         work.draft.options[method.name] = {**merit, **preset}
 
 

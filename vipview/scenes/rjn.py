@@ -39,7 +39,7 @@ def scene(result: Result) -> Scene:
     box = Marks("box of this step", shape, "region")
     next_box = Marks("next box", shape, "next-region")
     polygon = Marks("polygon in place of $S$", "polyhedra", "cone", tag="polygon")
-    tangents = Marks("tangent of $S$, taken at $x$", "polyhedra", "projection")
+    tangents = Marks("tangent of $S$, taken at $x$", "polyhedra", "tangent")
     direction = Marks("$d$, from $x$ to $x̄$", "arrows", "trial", tag="$d$")
     target = Marks("Newton point $x̄$", "points", "trial", tag="$x̄$")
     reached = Marks("", "points", "previous", tag="$x̄$")  # it lies under the current point

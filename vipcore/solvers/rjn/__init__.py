@@ -79,7 +79,7 @@ class RestrictedJosephyNewton(Solver, EvolutionOptions, NewtonOptions):
     def loop(self) -> Loop:
         if not self.linearise_set:
             return _LOOP
-        first = "Linearise $F$, and $S$ by its tangents; solve in the box for $x̄$."
+        first = "Linearise $F$ and $S$ at $x$; solve that in the box for $x̄$."
         return replace(_LOOP, lines={**_LOOP.lines, "linearise": first})
 
     def usual_merit(self, problem: Problem) -> str:

@@ -12,7 +12,7 @@ from streamlit.delta_generator import DeltaGenerator
 from vipcore.analysis.landscape import NEIGHBOURHOOD
 from vipcore.arrays import Array, row_norm
 from vipcore.merits.base import Merit
-from vipcore.merits.tunneling import Modification, Tunneling
+from vipcore.merits.tunneling import Modification, Tunneling, pole_at
 from vipcore.wording import count, number, point
 from vipview import player
 from vipview.app import dragging, live, store
@@ -25,7 +25,7 @@ from vipview.scenes import landscapes
 from vipview.scenes.common import layers
 from vipview.scenes.landscapes import Minima
 
-_KINDS = ["tunnel", "hump", "hump-tunnel"]
+_KINDS = ["tunnel", "hump", "hump-tunnel", "pole"]
 _MOST_PLACED = 30
 
 
@@ -39,7 +39,7 @@ def show(
 ) -> None:
     merit, sliders = ground.merit(name), _sliders(ground, choices)
     zeros = landscapes.zeros_of(merit, ground.known)
-    tunneling = _tunneling(ground, choices, sliders)
+    tunneling = _tunneling(ground, merit, choices, sliders)
     state = (choices.get("placed"), sliders)
     with words, st.container():
         before = _traps(ground, name, Tunneling(), "traps.before")
@@ -74,7 +74,7 @@ def show(
             [
                 placed.reason.removeprefix("a "),
                 (
-                    _settled(ground, before, drag.point)
+                    _settled(ground, before, drag.point, zeros if placed.order else None)
                     if handle.name == drag.name
                     else placed.centre
                 ).tolist(),
@@ -99,15 +99,17 @@ def show(
     if event and event.bench:
         choices["sliders"] = asdict(event.bench)
     if event and event.point:
-        x = _settled(ground, before, np.array(event.point))
+        x = _settled(ground, before, np.array(event.point), zeros if kind == "pole" else None)
         earlier = choices["placed"] if tunneling else []
         choices["placed"] = [*earlier, [kind, x.tolist()]][-_MOST_PLACED:]
     if event:
         st.rerun()
 
 
-def _settled(ground: Ground, traps: Minima | None, x: Array) -> Array:
-    """The false minimum that x is very near, or else x."""
+def _settled(ground: Ground, traps: Minima | None, x: Array, zeros: Array | None) -> Array:
+    """The false minimum that x is very near, or else x. For a pole, one of these zeros will do."""
+    if zeros is not None and _is_near(ground, zeros, x, 4):
+        return zeros[row_norm((zeros - x) / ground.problem.widths).argmin()]
     near = [] if traps is None else [m for m in traps.points if _is_near(ground, m[None], x, 2)]
     return near[0] if near else x
 
@@ -128,14 +130,21 @@ def _modification(kind: str, centre: Array, sliders: Bench) -> Modification:
     return Modification(centre, sliders.eps_t, rho_t, sliders.alpha_h, rho_h, f"a {kind}")
 
 
-def _tunneling(ground: Ground, choices: dict[str, Any], sliders: Bench) -> Tunneling:
+def _pole(ground: Ground, merit: Merit, centre: Array) -> Modification:
+    confine = merit.set.project if merit.only_on_set else np.copy
+    return replace(pole_at(centre, ground.problem.widths, confine, merit.over_x), reason="a pole")
+
+
+def _tunneling(ground: Ground, merit: Merit, choices: dict[str, Any], sliders: Bench) -> Tunneling:
     placed, found = choices.get("placed"), []
     for item in placed[:_MOST_PLACED] if isinstance(placed, list) else []:
         match item:
             case [str(kind), saved] if (
                 kind in _KINDS and (x := read_point(saved, ground.problem.n)) is not None
             ):
-                found.append(_modification(kind, x, sliders))
+                found.append(
+                    _pole(ground, merit, x) if kind == "pole" else _modification(kind, x, sliders)
+                )
     return Tunneling(found)
 
 
@@ -159,12 +168,10 @@ def _is_near(ground: Ground, points: Array, x: Array, neighbourhoods: float) -> 
     )
 
 
-def _is_buried(tunneling: Tunneling, zeros: Array) -> Array:
-    return np.isfinite(tunneling.log_fitness(zeros, np.zeros(len(zeros))))
-
-
 def _scene(ground: Ground, merit: Merit, tunneling: Tunneling, traps: Minima | None) -> Scene:
+    poles = np.array([each.centre for each in tunneling.modifications if each.order])
     marks = layers(
+        landscapes.points_layer("pole", "pole", poles),
         *landscapes.zero_layers(ground.problem, merit, ground.known, "zero", tunneling),
         None if traps is None else landscapes.minima_layer(traps, ground.plane),
     )
@@ -183,19 +190,24 @@ def _reading(
     """What the latest hump or tunnel did."""
     if not tunneling:
         return (
-            "Click the picture to place a tunnel, a hump or both, then drag it or move the sliders."
+            "Click the picture to place a tunnel, a hump, both, or a pole, which is an exact "
+            "tunnel. Then drag it, or move the sliders."
         )
     last, said = tunneling.modifications[-1], []
     distances = row_norm(zeros - last.centre)
     covered = zeros[np.argsort(distances)][: int((distances < last.rho_h).sum())]
-    if len(covered) > 1:
+    if last.order and Tunneling([last]).buries(zeros).any():
+        removed, *others = zeros[np.argsort(distances)]
+        said.append(f"The pole removes the zero at {point(removed)}, with no radius to choose.")
+        said += [f"Every other stays, even its neighbour {point(x)}." for x in others[:1]]
+    elif len(covered) > 1:
         said.append(
             f"The hump is too wide: it buries the neighbour {point(covered[1])} as well, and a "
             "search would never find that."
         )
     elif len(covered):
         said.append(f"The hump lifts the zero at {point(covered[0])}, and no other.")
-    elif _is_near(ground, alive := zeros[~_is_buried(tunneling, zeros)], last.centre, 4):
+    elif _is_near(ground, alive := zeros[~tunneling.buries(zeros)], last.centre, 4):
         nearest = alive[row_norm(alive - last.centre).argmin()]
         said.append(
             f"The zero at {point(nearest)} is still there: a tunnel only multiplies, so beside an "
@@ -204,10 +216,8 @@ def _reading(
     if before is not None and after is not None:
         if _is_near(ground, before.points, last.centre, 2):
             value = merit.over_x(last.centre[None])
-            lift = (
-                f"from {number(value[0])} to "
-                f"10^{tunneling.log_fitness(last.centre[None], value)[0] / np.log(10):.1f}"
-            )
+            power = tunneling.log_fitness(last.centre[None], value)[0] / np.log(10)
+            lift = f"from {number(value[0])} to {'∞' if last.order else f'10^{power:.1f}'}"
             stays = _is_near(ground, after.points, last.centre, 2)
             remainder = (
                 "but a dip remains: lower ε_t or ρ_t, or add a hump" if stays else "and is gone"
@@ -246,6 +256,9 @@ def _demonstrations(
     if len(zeros) > 1 and st.button("Failure: a wide hump buries a neighbour"):
         reach = np.sort(row_norm(zeros - zeros[0]))[1]
         place("hump", zeros[0], replace(sliders, rho_h=float(f"{1.4 * reach:.2g}")))
+        st.rerun()
+    if len(zeros) and st.button("Remedy: an exact tunnel removes one zero alone"):
+        place("pole", zeros[0], sliders)
         st.rerun()
 
 

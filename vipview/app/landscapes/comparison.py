@@ -2,15 +2,16 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from vipcore.analysis.geometry import Probe, probe, snapped
-from vipcore.merits import MERITS
+from vipcore.merits import MERITS, TypedMerit
 from vipcore.merits.base import Merit
+from vipcore.verification.merit_check import Flaw, flaws_of
 from vipcore.wording import count, number, point
 from vipview import player
 from vipview.app import adapter, dragging, live, store
@@ -19,7 +20,7 @@ from vipview.app.widgets import literal, stored
 from vipview.player.handles import Drag, Handle
 from vipview.scene import Layer, Scene
 from vipview.scenes import landscapes
-from vipview.scenes.common import layers
+from vipview.scenes.common import flaw_layers, layers
 from vipview.scenes.landscapes import Minima
 
 _LAYERS = {
@@ -28,6 +29,12 @@ _LAYERS = {
     "curves": "Fᵢ = 0",
     "definite": "Positive definite",
 }
+
+
+class _Features(NamedTuple):
+    minima: Minima
+    creases: Layer
+    flaws: list[Flaw]
 
 
 def show(
@@ -60,9 +67,11 @@ def show(
         else:
             st.info("Click any point, or drag the ring, to see why it is or is not a solution.")
         found = [
-            ground.searched(f"features.{i}", name, partial(_minima_and_creases, ground))
+            ground.searched(f"features.{i}", name, partial(_features, ground))
             for i, name in enumerate(names)
         ]
+        if flaws := [flaw.sentence for each in found if each for flaw in each.flaws]:
+            st.warning(literal(" ".join(["The typed formula is no merit function here.", *flaws])))
     panels = [
         store.panel_of(
             ground.key(name, "compare", wanted, probed and probed.x.tolist(), features is None),
@@ -72,7 +81,7 @@ def show(
         for name, features in zip(names, found, strict=True)
     ]
     zeros = np.array([solution.x for solution in ground.known]).reshape(-1, problem.n)
-    landmarks = np.vstack([zeros, *(features[0].points for features in found if features)])
+    landmarks = np.vstack([zeros, *(features.minima.points for features in found if features)])
 
     def move_probe(drag: Drag) -> None:
         choices["point"] = dragging.probe_point(problem, drag, landmarks).tolist()
@@ -97,21 +106,23 @@ def show(
         if i % 2 == 0:
             columns = st.columns(min(2, len(names)))
         with columns[i % 2]:
-            _description(ground.merit(name), features and features[0])
+            _description(ground.merit(name), features and features.minima)
     if probed and not live.held():
-        _values(ground, probed)
+        _values(ground, names, probed)
 
 
-def _minima_and_creases(ground: Ground, merit: Merit) -> tuple[Minima, Layer]:
-    return landscapes.false_minima(ground.problem, merit, ground.plane), landscapes.crease_layer(
-        merit, ground.plane
+def _features(ground: Ground, merit: Merit) -> _Features:
+    return _Features(
+        landscapes.false_minima(ground.problem, merit, ground.plane),
+        landscapes.crease_layer(merit, ground.plane),
+        flaws_of(merit, ground.problem, ground.known),
     )
 
 
 def _scene(
     ground: Ground,
     name: str,
-    features: tuple[Minima, Layer] | None,
+    features: _Features | None,
     wanted: list[str],
     probed: Probe | None,
 ) -> Scene:
@@ -122,9 +133,10 @@ def _scene(
         streams = store.FACTS.get(key, lambda: landscapes.stream_layer(problem, plane))
     marks = layers(
         streams,
-        features[1] if features and "creases" in wanted else None,
+        features.creases if features and "creases" in wanted else None,
         *landscapes.zero_layers(problem, merit, ground.known, "zero"),
-        landscapes.minima_layer(features[0], plane) if features else None,
+        landscapes.minima_layer(features.minima, plane) if features else None,
+        *flaw_layers(features.flaws if features else []),
         *(landscapes.probe_layers(problem, probed) if probed else []),
     )
     levels = landscapes.zero_curves(problem) if "curves" in wanted else []
@@ -148,11 +160,11 @@ def _description(merit: Merit, minima: Minima | None) -> None:
     st.caption(literal(f"{merit.validity} {found}"))
 
 
-def _values(ground: Ground, probed: Probe) -> None:
+def _values(ground: Ground, names: list[str], probed: Probe) -> None:
     values = {}
     for name, kind in MERITS.items():
-        merit = ground.merit(name)
-        if not merit.objection():
+        if (name != TypedMerit.name or name in names) and not ground.objection(name):
+            merit = ground.merit(name)
             is_valid = probed.is_inside or not merit.only_on_set
             values[kind.label] = [
                 literal(number(merit.over_x(probed.x[None])[0]) if is_valid else "outside S")

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from vipcore.arrays import Array
+from vipcore.errors import InputError
 from vipcore.merits import MERITS
 from vipcore.merits.base import Merit
 from vipcore.problem import Problem
@@ -31,6 +32,13 @@ class Ground:
 
     def merit(self, name: str) -> Merit:
         return MERITS[name].taken_from(self.options).on(self.problem)
+
+    def objection(self, name: str) -> str | None:
+        """Why this merit function cannot be drawn, such as a fault in its formula."""
+        try:
+            return self.merit(name).objection()
+        except InputError as fault:
+            return str(fault)
 
     def key(self, name: str, *parts: object) -> Hashable:
         """Tells this merit function on this plane from any other."""

@@ -4,9 +4,9 @@ from typing import Any
 
 import streamlit as st
 
-from vipcore.merits import MERIT_OPTIONS, MERITS
+from vipcore.merits import MERIT_OPTIONS, MERITS, TypedMerit
 from vipcore.problem import Problem
-from vipview.app import editor, layout, session, store
+from vipview.app import editor, fields, layout, session, store, typed_merit
 from vipview.app.filing import filing_buttons
 from vipview.app.landscapes import bench, comparison
 from vipview.app.landscapes.ground import Ground
@@ -50,7 +50,10 @@ def show() -> None:
         )
     with st.sidebar:
         names = _merit_picker(problem, choices, several=half == _HALVES[0])
-        options = _sliders(problem, choices, names)
+        if TypedMerit.name in names:
+            with fields.group("typed-merit"):
+                typed_merit.show(session.draft())
+        options = _sliders(problem, choices, names) | typed_merit.latest(session.draft())
     filing_buttons()
     with aside:
         bar = st.container(horizontal=True, vertical_alignment="center")
@@ -59,7 +62,7 @@ def show() -> None:
         known = store.survey_of(problem).solutions
         plane = plane_of(blank_scene(problem, known), View("flat", view.axes, view.through))
         ground = Ground(problem, known, options, view, plane)
-        objections = {name: ground.merit(name).objection() for name in names}
+        objections = {name: ground.objection(name) for name in names}
         with st.container():
             for objection in filter(None, objections.values()):
                 st.warning(literal(objection))
