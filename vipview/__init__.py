@@ -20,7 +20,8 @@ def show(*things: Any, view: str = "auto", clock: str = "auto", height: int = 62
     Args:
         *things: Up to four results, to play side by side. An array with a row for each step is
             played as iterates of the problem or result before it. A problem alone is a still.
-        view: One of auto, flat, surface, space and parallel.
+        view: auto, which is the model if the problem has one; flat, surface, space or parallel;
+            or network, profile, responses, bars or cones.
         clock: What keeps several runs in time: steps, or evaluations of F. With auto it is
             evaluations, if every run has counted them.
         height: In pixels.

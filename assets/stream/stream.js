@@ -142,6 +142,7 @@ export class Stream extends EventTarget {
    * @param {{ kind?: string, held?: boolean, gesture?: number }} value
    */
   report(key, value) {
+    if (value.kind === "tool") return this.send({ ...value, kind: "tool" });
     if (value.kind !== "drag") return this.send({ kind: "press", key, value });
     // A wall moves from where the drag found it, so a drag must not be applied twice.
     if (value.gesture === this.endedGesture) return;

@@ -26,6 +26,19 @@ class Row(NamedTuple):
     formula: str
 
 
+def table_text(data: str | bytes, section: str) -> str:
+    """The text of a typed table or of a file."""
+    if not isinstance(data, str | bytes):
+        raise InputError("This must be text, or the bytes of a file.", section)
+    if data[:4] in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+        raise InputError("This is a workbook. Paste its cells, or save it as CSV.", section)
+    with located(section):
+        text = decode(data)
+    if len(text) > limits.TEXT_BYTES:
+        raise InputError(f"It is longer than {limits.TEXT_BYTES // 1000} kB.", section)
+    return text
+
+
 def read_rows(data: str | bytes, section: str, third: str) -> list[Row]:
     """The rows of a table. A header may name its columns, which can then be many, in any order.
 
@@ -34,14 +47,7 @@ def read_rows(data: str | bytes, section: str, third: str) -> list[Row]:
         section: What messages call the table.
         third: What they call its third column.
     """
-    if not isinstance(data, str | bytes):
-        raise InputError(f"Give text, with a line 'from, to, {third}' for each.", section)
-    if data[:4] in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-        raise InputError("This is a workbook. Paste its cells, or save it as CSV.", section)
-    with located(section):
-        text = decode(data)
-    if len(text) > limits.TEXT_BYTES:
-        raise InputError(f"It is longer than {limits.TEXT_BYTES // 1000} kB.", section)
+    text = table_text(data, section)
     # The delimiter is the one that gives the most rows of three cells or more.
     tables = {delimiter: _cells(text, delimiter, section) for delimiter in "\t;|,"}
     delimiter = max(tables, key=lambda d: sum(sum(map(bool, row)) > 2 for _, row in tables[d]))

@@ -92,6 +92,8 @@ def from_network(
 
 def _vector(name: str, entries: Sequence[str], roads: Sequence[Row]) -> list[str]:
     """A definition with a line for each link."""
+    if len(roads) == 1:  # [a] would be a number
+        return [f"{name}[link] = {entries[0]} for link = 1..1"]
     rows = (
         f"  {entry}{';' * (k < len(roads))}  # {k}: {road.tail} → {road.head}"
         for k, (entry, road) in enumerate(zip(entries, roads, strict=True), 1)

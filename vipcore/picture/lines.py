@@ -17,7 +17,7 @@ KINDS = {
     "columns": (("heights", "base"), "columns output: heights = q"),
 }
 _QUOTED = r'"(?:[^"]|"")*+"'
-_LINE = re.compile(rf'\s*([^\W\d]+)\b((?:{_QUOTED}|[^":#])*+)(?::([^#]*))?(?:#.*)?')
+_LINE = re.compile(rf'\s*([^\W\d]+)\b((?:{_QUOTED}|[^":#])*+)(?::([^#]*))?(#.*)?')
 _KEY = re.compile(r"(?:^|[,;])\s{0,9}([^\W\d]\w{0,30})\s{0,9}=")
 _NAME = re.compile(rf'->|({_QUOTED}|(?:(?!->)[^",()→])+)')
 
@@ -30,6 +30,7 @@ class Item:
     names: tuple[str, ...]
     formulas: Mapping[str, str]
     line: int = 0
+    comment: str = ""
 
     def error(self, cause: str) -> InputError:
         return InputError(cause, "picture", self.line)
@@ -46,7 +47,7 @@ class Item:
         else:
             subject = (" -> " if self.kind == "link" else ", ").join(names)
         formulas = ", ".join(f"{key} = {formula}" for key, formula in self.formulas.items())
-        return f"{self.kind} {subject}: {formulas}".removesuffix(": ")
+        return f"{self.kind} {subject}: {formulas}  {self.comment}".rstrip()
 
 
 def _is_plain(name: str) -> bool:
@@ -70,7 +71,7 @@ def _item(text: str, number: int) -> Item:
     names = tuple(p[1:-1].replace('""', '"') if p[0] == '"' else p for p in pieces if p)
     before, *rest = _KEY.split((parts[3] or "").strip())
     keys, formulas = rest[::2], [formula.strip(" \t,;") for formula in rest[1::2]]
-    item = Item(kind, names, dict(zip(keys, formulas, strict=True)), number)
+    item = Item(kind, names, dict(zip(keys, formulas, strict=True)), number, parts[4] or "")
     if before.strip() or not names or not all(formulas):
         raise item.misshapen()
     if max(map(len, names)) > limits.NAME_LENGTH:

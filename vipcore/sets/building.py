@@ -47,7 +47,7 @@ def smooth_constraints(model: Model) -> list[Constraint]:
             node = pending.pop()
             with located("constraints", constraint.line):
                 pieces = [] if constraint.is_equality else _pieces(model.graph, node)
-                if len(found) + len(pending) > 4 * limits.CONSTRAINTS:
+                if len(found) + len(pending) > 2 * limits.CONDITIONS:
                     raise InputError(
                         "Written without abs, min and max, there are too many constraints."
                     )

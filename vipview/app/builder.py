@@ -1,14 +1,22 @@
 """The dialog that writes formulas into the editor from an objective, a game or matrices."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from vipcore.builders import from_bimatrix, from_matrices, from_payoff_pairs, from_zero_sum
+from vipcore.builders import (
+    from_bimatrix,
+    from_matrices,
+    from_network,
+    from_payoff_pairs,
+    from_zero_sum,
+)
 from vipcore.builders.array_files import is_array_file
 from vipcore.builders.gradients import from_game, from_objective
 from vipcore.builders.matrices import chosen_matrix, named_matrices
+from vipcore.builders.network_tables import table_text
 from vipcore.builders.numbers import written_rows
 from vipcore.decoding import decode
 from vipcore.errors import InputError
@@ -23,6 +31,12 @@ from vipview.stage.panel import digest
 
 _TYPES = ["csv", "tsv", "txt", "mtx", "mm", "mat", "npz", "npy"]
 _SENSES = {"As written": None, "Minimise": "minimise", "Maximise": "maximise"}
+_EQUILIBRIA: dict[str, Any] = {
+    "The variational equilibrium": "variational",
+    "All equilibria": "all",
+}
+_OPTIMA: dict[str, Any] = {"The drivers' equilibrium": "user", "The system optimum": "system"}
+_BRAESS = "A, N, 10 f\nN, B, 50 + f\nA, S, 50 + f\nS, B, 10 f\nN, S, 10 + f"
 
 
 def _field(
@@ -111,12 +125,48 @@ def _objective() -> Callable[[], Spec]:
 def _game() -> Callable[[], Spec]:
     st.caption(
         "Each player minimises a cost, or maximises a payoff, in their own variables. If each cost "
-        "is convex in those, and each payoff concave, the solutions are the Nash equilibria."
+        "is convex in those, and each payoff concave, every solution is a Nash equilibrium."
     )
     text = _field(
         "Players, as own variables: cost or payoff", "players", "x: x*(x + y - a)\ny: y*(x + y - 8)"
     )
-    return _with_constraints(from_game, text, "game", "0 <= x, y <= 10", "a = 10")
+    sought = _choice(
+        "Where players share a constraint, find",
+        "game.equilibria",
+        list(_EQUILIBRIA),
+        "At the variational equilibrium all players have the same multiplier for a shared "
+        "constraint. There is usually a whole continuum of other equilibria.",
+    )
+    build = partial(from_game, equilibria=_EQUILIBRIA[sought])
+    return _with_constraints(build, text, "game", "0 <= x, y <= 10", "a = 10")
+
+
+def _network() -> Callable[[], Spec]:
+    st.caption(
+        "Links are one-way. In a cost, f is the link's own flow and flow[k] that of link k. Type "
+        "the lines, paste them from a spreadsheet, or upload a CSV file."
+    )
+    tables = {
+        "links": ("Links, as from, to, cost", _BRAESS),
+        "demands": ("Demands, as from, to, amount", "A, B, 6"),
+    }
+    typed = []
+    for column, (name, (label, default)) in zip(st.columns(2), tables.items(), strict=True):
+        with column, fields.group(f"builder.table.{name}"):
+            typed.append(_field(label, name, default, 6))
+            sends, key = edits.edit("table file", name=name), f"builder.file.{name}"
+            fields.upload(f"{label} as a file", _TYPES[:3], sends, key=key, is_unlabelled=True)
+    parameters = _field("Parameters", "network.parameters", "", 1)
+    optimum = _OPTIMA[_choice("Find", "network.optimum", list(_OPTIMA))]
+    return lambda: from_network(typed[0], typed[1], assignments(parameters, "parameters"), optimum)
+
+
+@edits.kind("table file")
+def _fill_table(work: Work, name: str, value: dict[str, Any]) -> None:
+    try:
+        edits.keep(work, f"builder.{name}", table_text(fields.uploaded(value)[1], name))
+    except InputError as error:
+        session.memory()["builder.fault"] = work.number, f"The file was not opened. {error}"
 
 
 def _bimatrix() -> Callable[[], Spec]:
@@ -159,6 +209,7 @@ _KINDS = {
     "Nash game": _game,
     "Payoff matrices": _bimatrix,
     "M and q": _affine,
+    "Network": _network,
 }
 
 

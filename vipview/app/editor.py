@@ -9,6 +9,8 @@ import streamlit as st
 from vipcore.errors import InputError
 from vipcore.files import example_names, example_spec
 from vipcore.options import as_typed
+from vipcore.picture import Network
+from vipcore.picture.lines import KINDS
 from vipcore.problem import Problem
 from vipview.app import adapter, echo, fields, live, parameters, session, store
 from vipview.editing import edits, watching
@@ -18,12 +20,17 @@ from vipview.editing.work import Work
 
 _SUPPLIED = ("variables", "define", "parameters")
 _MOST_OFFERS = 3
+_PICTURE_HELP = "\n".join(
+    ["A picture of the model, in its own formulas. A line is like one of these:"]
+    + [sample for _, sample in KINDS.values()]
+)
 _DETAILS = {
     "variables": ("Variables", "inferred, in natural order", "The order pairs Fᵢ with xᵢ."),
     "parameters": ("Parameters", "a = 0.5", "Named numbers. Each gets a slider."),
     "define": ("Definitions", "s = x + y", "Named formulas. Each may use those above it."),
     "start": ("Start", "0.5, 1", "Where a local method begins. A click on the picture sets it."),
     "window": ("Window", "x = -5, 5", "Where to draw and sample when S is unbounded."),
+    "picture": ("Picture", "link A -> B: flow = x, time = 10 x", _PICTURE_HELP),
     "name": ("Name", "", None),
 }
 
@@ -47,8 +54,8 @@ def edited() -> Edited:
     """What the draft's text says now."""
     draft, memory = session.draft(), session.memory()
     last = memory.get("edited")
-    if last is None or last[0] != (draft.text, draft.extra):
-        last = memory["edited"] = (dict(draft.text), dict(draft.extra)), _read(draft)
+    if last is None or last[0] != draft.text:
+        last = memory["edited"] = dict(draft.text), _read(draft)
     if last[1].problem:
         memory["last_problem"] = last[1].problem
     return last[1]
@@ -226,6 +233,10 @@ def write(work: Work, name: str, value: str) -> None:
         if name == "F" and draft.text["start"] in edits.supplied_starts(draft.example):
             draft.text["start"] = ""
         _drop_leftovers(draft, original)
+        # A network shows where F differs from its times. No other picture can tell a new F.
+        is_left = draft.text["F"] != original["F"] and draft.text["picture"] == original["picture"]
+        if is_left and (problem := edited().problem) and not isinstance(problem.picture, Network):
+            draft.text["picture"] = ""
 
 
 def _drop_leftovers(draft: Draft, original: dict[str, str]) -> None:

@@ -5,12 +5,12 @@ import json
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
 from vipcore.errors import InputError
-from vipcore.files import example_names, example_spec, read_toml, spec_as_table
+from vipcore.files import example_names, example_spec, read_toml
 from vipcore.formula.model import Model
 from vipcore.formula.parse.lines import located
 from vipcore.formula.tree.names import natural_order
@@ -20,10 +20,8 @@ from vipcore.settings import Settings, choose, default_solver, saved_options
 from vipcore.solvers import DEFAULT_SOLVER, SOLVERS, solver_class
 from vipcore.spec import Parameter, Spec, parameter_text
 
-FIELDS = ("F", "constraints", "variables", "define", "parameters", "start", "window")
+FIELDS = ("F", "constraints", "variables", "define", "parameters", "start", "window", "picture")
 LABELS = ("name", "description", "source")
-_OTHER_KEYS = {each.name for each in fields(Spec)} - {*FIELDS, *LABELS, "run"}
-_OPTIONAL = ("fitted", "extra")
 _DEEPEST = 8
 _MOVABLE = {"start", "parameters"}  # an example is still itself when these are dragged or slid
 
@@ -40,7 +38,6 @@ class Draft:
     pages: dict[str, dict[str, Any]] = field(default_factory=dict)  # each page's own choices
     # By solver, the options for watching as last fitted: {"to": which problem, "values": them}.
     fitted: dict[str, dict[str, Any]] = field(default_factory=dict)
-    extra: dict[str, Any] = field(default_factory=dict)  # the file's keys that have no field
 
     @classmethod
     def of_example(cls, name: str, run: Mapping[str, Any] | None = None) -> "Draft":
@@ -53,7 +50,9 @@ class Draft:
     def of_spec(cls, spec: Spec, solver: str | None = None) -> "Draft":
         """A file's keys as text, with the settings in its [run] table."""
         windows = (f"{name} = {_numbers(ends)}" for name, ends in spec.window.items())
-        text = {key: "\n".join(getattr(spec, key)) for key in ("F", "constraints", "define")}
+        text = {
+            key: "\n".join(getattr(spec, key)) for key in ("F", "constraints", "define", "picture")
+        }
         text |= {key: getattr(spec, key) for key in LABELS}
         text["variables"] = "" if _can_be_inferred(spec) else ", ".join(spec.variables)
         text["parameters"] = parameters_text(spec.parameters)
@@ -66,7 +65,6 @@ class Draft:
             seed = saved.pop("seed", draft.seed)
             draft.seed = seed if name == draft.solver else draft.seed
             draft.options |= {name: saved} if saved else {}
-        draft.extra = {key: own for key, own in spec_as_table(spec).items() if key in _OTHER_KEYS}
         return draft
 
     @classmethod
@@ -76,18 +74,15 @@ class Draft:
         Args:
             base: The text of the fields that `state` leaves out.
         """
-        text, options, pages, extra = (
-            state.get(key, {}) for key in ("text", "options", "pages", "extra")
-        )
+        text, options, pages = (state.get(key, {}) for key in ("text", "options", "pages"))
         if not (
             _is_table(text, str)
             and _is_table(options, dict)
             and _is_table(pages, dict)
-            and _is_table(extra, object)
             and _depth(state) <= _DEEPEST
         ):
             raise ValueError("This is no draft.")
-        draft = cls(pages=pages, extra={key: extra[key] for key in extra if key in _OTHER_KEYS})
+        draft = cls(pages=pages)
         draft.text |= base or {}
         draft.text |= {key: as_unicode(text[key]) for key in FIELDS + LABELS if key in text}
         draft.solver, draft.seed = solver_class(state.get("solver")).name, state.get("seed", 0)
@@ -107,7 +102,7 @@ class Draft:
 
     def as_data(self) -> dict[str, Any]:
         """The draft without its empty parts. It shares the others with the draft."""
-        state = {key: own for key, own in vars(self).items() if own or key not in _OPTIONAL}
+        state = {key: own for key, own in vars(self).items() if own or key != "fitted"}
         for key in ("text", "options", "pages"):
             state[key] = {name: own for name, own in state[key].items() if own}
         return state
@@ -130,6 +125,8 @@ class Draft:
         if not self.example:
             return any(self.text.values())
         original = _example(self.example).text
+        if not self.text["picture"]:  # as in a link from before the example had one
+            original = original | {"picture": ""}
         return any(self.text[key] != original[key] for key in original.keys() - _MOVABLE)
 
     @property
@@ -148,7 +145,7 @@ class Draft:
     def spec(self) -> Spec:
         """The problem alone, without the settings of a run."""
         tables = {key: assignments(self.text[key], key) for key in ("parameters", "window")}
-        given: dict[str, Any] = {**self.text, **tables, **self.extra}
+        given: dict[str, Any] = {**self.text, **tables}
         return Spec(**given)
 
     def settings(self, problem: Problem, solver: str | None = None) -> Settings:

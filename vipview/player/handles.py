@@ -41,6 +41,7 @@ class Drag:
         point: Where it is now.
         held: False at the release.
         extent: The lowest and the highest corner that the picture should keep meanwhile.
+        on_drawing: Whether the handle is a drawing's own, so that all is in its coordinates.
     """
 
     name: str
@@ -49,6 +50,7 @@ class Drag:
     point: Array
     held: bool
     extent: tuple[tuple[float, ...], tuple[float, ...]]
+    on_drawing: bool = False
 
     @classmethod
     def read(cls, sent: Any) -> "Drag | None":
@@ -69,4 +71,6 @@ class Drag:
         ):
             return None
         low, high = map(tuple, extent.tolist())
-        return cls(name, gesture, points[0], points[1], held, (low, high))
+        return cls(
+            name, gesture, points[0], points[1], held, (low, high), bool(sent.get("onDrawing"))
+        )

@@ -1,5 +1,6 @@
 """Assembles the picture of a scene in a view."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,11 +20,12 @@ from vipview.stage.placing import place_layers
 from vipview.stage.plane import Plane, plane_of, window_of
 from vipview.stage.spanning import solution_points
 from vipview.stage.terrain import terrain_of
-from vipview.stage.view import LANDSCAPES, View, dimension, mode_of
+from vipview.stage.view import LANDSCAPES, View, dimension, is_too_large, mode_of
 
 MAX_ASPECT = 6  # a longer and thinner picture than this gives up equal axis scales
 _MOST_STEPS = 120  # of a run whose steps are wide enough in a chart to show θ along them
 _ALONG_STEPS = 500  # points at which θ is evaluated for that
+_COARSE = 41
 _OF_POINTS = ("points", "path", "segments", "arrows")
 
 
@@ -31,10 +33,12 @@ def compose(scene: Scene, view: View) -> Picture:
     """Everything that the player draws of a scene, in the coordinates of the view."""
     mode, plane = mode_shown(scene, view), None
     if mode not in LANDSCAPES:
-        picture = drawn_picture(scene, mode)
+        picture = drawn_picture(scene, mode, view)
     elif mode == "parallel":
         picture = parallel_picture(scene)
     else:
+        if is_too_large(scene.problem, mode):  # a grid's memory grows with n
+            view = replace(view, resolution=min(view.resolution, _COARSE))
         plane = plane_of(scene, view)
         picture = _spatial(scene, view, mode, plane)
     picture.caption = " ".join(filter(None, [scene.caption, picture.caption]))

@@ -1,17 +1,24 @@
 """A drawing as a picture for the player."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from vipview.drawing import Axis, Drawing
 from vipview.scene import Scene
 from vipview.stage.picture import Kind, Marks, Picture, Ramp
+from vipview.stage.view import View
 from vipview.views import drawing_of
 
 _SWATCHES: dict[str, Kind] = {"points": "points", "lines": "lines", "arrows": "arrows"}
 
 
-def drawn_picture(scene: Scene, mode: str) -> Picture:
+def drawn_picture(scene: Scene, mode: str, view: View) -> Picture:
     drawing = drawing_of(scene, mode)
+    if view.rectangle and len(drawing.low) == len(view.rectangle[0]) == 2:
+        low, high = view.rectangle
+        axes = [Axis.between(low[k], high[k], x.title) for k, x in enumerate(drawing.axes or ())]
+        drawing = replace(drawing, low=low, high=high, axes=(axes[0], axes[1]) if axes else None)
     return Picture(
         kind="drawing",
         mode=mode,

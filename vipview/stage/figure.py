@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from vipcore.arrays import Array
+from vipcore.errors import InputError
 from vipcore.merits.tunneling import Tunneling
 from vipview.scene import Scene
 from vipview.stage.compose import compose, mode_shown
@@ -42,6 +43,9 @@ def plotly_figure(scene: Scene, view: View | None = None) -> "Figure":
     from plotly.graph_objects import Figure
 
     view = view or _NOTEBOOK_VIEW
+    if view.mode not in ("auto", *LANDSCAPES):
+        cause = f"A Plotly figure shows a landscape. For '{view.mode}', use show or save_figure."
+        raise InputError(cause, "view")
     if mode_shown(scene, view) not in LANDSCAPES:
         view = replace(view, mode="flat")
     picture = compose(scene, view)

@@ -13,11 +13,10 @@ from vipcore.arrays import Array
 from vipview.scene import Scene
 from vipview.stage.compose import compose
 from vipview.stage.picture import Picture
-from vipview.stage.view import View
+from vipview.stage.view import View, is_too_large
 
 _SMALL = 4096  # arrays up to this size keep all 64 bits, so that a deep zoom stays true
 _BESIDE_RESOLUTION = 65
-_MOST_BESIDE = 50  # variables; a slice through more says little, and costs much
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,11 @@ def render(scene: Scene, view: View | None = None) -> Panel:
     view = view or View()
     picture = compose(scene, view)
     panel = _panel(picture, scene)
-    if picture.drawing is None or picture.drawing.stands_alone or scene.problem.n > _MOST_BESIDE:
+    if (
+        picture.drawing is None
+        or picture.drawing.stands_alone
+        or is_too_large(scene.problem, "flat")
+    ):
         return panel
     small = replace(view, mode="flat", resolution=min(view.resolution, _BESIDE_RESOLUTION))
     landscape = replace(compose(scene, small), title="Landscape", is_beside=True)

@@ -15,6 +15,7 @@ LANDSCAPES = {
 }
 MODE_LABELS = {"auto": "Automatic"} | LANDSCAPES | {mode: VIEWS[mode].label for mode in VIEWS}
 MIN_RESOLUTION, MAX_RESOLUTION = 9, 401
+MOST_SLICED = 50  # variables
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class View:
         extent: The picture's lowest and highest corner, in the plane's coordinates, if they are
             not to be fitted to the scene.
         span: The slice itself, as in `Plane.span`, if it is to stay while the scene changes.
+        rectangle: Like `extent`, but for a drawing and not for the landscape beside it.
     """
 
     mode: str = "auto"
@@ -38,6 +40,7 @@ class View:
     resolution: int = 129
     extent: tuple[tuple[float, ...], tuple[float, ...]] | None = None
     span: tuple[tuple[float, ...], ...] | None = None
+    rectangle: tuple[tuple[float, ...], tuple[float, ...]] | None = None
 
     def __post_init__(self) -> None:
         if self.mode not in MODE_LABELS:
@@ -71,6 +74,11 @@ def modes(problem: Problem) -> list[str]:
     drawn = [mode for mode, view in VIEWS.items() if view.suits(problem)]
     leading = [mode for mode in drawn if VIEWS[mode].leads(problem)]
     return list(dict.fromkeys([*leading, *(mode for mode in suits if suits[mode]), *drawn]))
+
+
+def is_too_large(problem: Problem, mode: str) -> bool:
+    """Whether a view of so many variables would be coarse and slow, and say little."""
+    return mode in ("flat", "surface") and problem.n > MOST_SLICED
 
 
 def mode_of(problem: Problem, view: View) -> str:

@@ -78,7 +78,7 @@ def draw(scene: Scene, points: Array) -> Drawing:
         tables + ([_optimum_table(network, optimum, flow, keys)] if optimum else []),
         ramp=ramp if word else None,
         caption="A link's width shows its flow.",
-        handles={f"node {k}": place.tolist() for k, place in enumerate(places)},
+        handles={f"node {x}": at.tolist() for x, at in zip(network.nodes, places, strict=True)},
         tools={"close": "closes a link", "toll": "tolls it"},
     )
 

@@ -60,6 +60,6 @@ export class Gesture {
    */
   move(held) {
     const { name, grabbed, point, extent } = this;
-    return { name, gesture: this.number, grabbed, point, held, extent };
+    return { name, gesture: this.number, grabbed, point, held, extent, onDrawing: !!this.picture.drawing };
   }
 }

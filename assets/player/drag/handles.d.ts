@@ -2,7 +2,7 @@
 
 interface HandleSpec {
   name: string;
-  kind: "start" | "probe" | "centre" | "wall" | "corner";
+  kind: "start" | "probe" | "centre" | "wall" | "corner" | "node";
   label: string;
   /** In all the problem's variables: one point, or the two ends of a wall. */
   points: number[][];
@@ -16,6 +16,7 @@ interface DragMove {
   point: number[];
   held: boolean;
   extent: number[][];
+  onDrawing: boolean;
 }
 
 interface HandleFrame {
@@ -50,6 +51,7 @@ interface HandlePlayer {
   node: HTMLElement;
   panes: HandlePane[];
   playing: boolean;
+  options: { editable?: boolean };
   room: { host: HTMLElement; aside: HTMLElement | null };
   memory: { follows: boolean };
   send?: (event: object) => void;

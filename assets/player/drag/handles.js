@@ -139,15 +139,27 @@ export class Handles {
     this.place();
   }
 
+  /**
+   * A drawing has handles of its own, in its own coordinates.
+   * @param {HandlePane} pane
+   * @returns {HandleSpec[]}
+   */
+  specsOn({ picture: { drawing } }) {
+    if (!drawing) return this.specs;
+    return Object.entries(this.player.options.editable ? drawing.handles : {}).map(([name, at]) => {
+      return { name, kind: name.startsWith("node ") ? "node" : "probe", label: `The ${name}`, points: [at] };
+    });
+  }
+
   /** Puts every handle over its mark. It is called after each drawing. */
   place() {
     const isFlat = (/** @type {HandlePane} */ pane) => pane.mode === "flat" && pane.view?.frame;
     this.button.hidden = !this.canDraw || !this.player.panes.some(isFlat);
     for (const pane of this.player.panes) {
-      if (!this.specs.length && !this.canDraw && !this.layers.has(pane)) continue;
+      if (!this.specsOn(pane).length && !this.canDraw && !this.layers.has(pane)) continue;
       const known = this.layerOf(pane);
       const { layer, nodes } = known;
-      const frame = isFlat(pane);
+      const frame = pane.picture.drawing ? pane.view?.frame : isFlat(pane);
       layer.hidden = !frame;
       if (!frame || !pane.view) continue;
       // Measuring forces a layout, which is not worth it on each step of a play or a drag.
@@ -160,7 +172,7 @@ export class Handles {
         layer.style.setProperty("--above", `${above}px`);
       } else if (!this.gesture) continue;
       known.frame = frame;
-      layer.classList.toggle("vip-drawing", this.isArmed && this.canDraw);
+      layer.classList.toggle("vip-drawing", this.isArmed && this.canDraw && !pane.picture.drawing);
       this.placeOn(pane, frame, layer, nodes);
     }
   }
@@ -173,12 +185,13 @@ export class Handles {
    */
   placeOn(pane, frame, layer, nodes) {
     const held = this.gesture?.pane === pane ? this.gesture : null;
+    const specs = this.specsOn(pane);
     for (const [name, node] of nodes) {
-      if (name === held?.name || this.specs.some((spec) => spec.name === name)) continue;
+      if (name === held?.name || specs.some((spec) => spec.name === name)) continue;
       node.remove();
       nodes.delete(name);
     }
-    for (const spec of this.specs) {
+    for (const spec of specs) {
       const node = nodes.get(spec.name) ?? this.handle(pane, spec);
       if (!nodes.has(spec.name)) layer.append(node);
       nodes.set(spec.name, node);
@@ -259,7 +272,7 @@ export class Handles {
    */
   begin(pane, name, pixel) {
     this.end();
-    const spec = this.specs.find((each) => each.name === name);
+    const spec = this.specsOn(pane).find((each) => each.name === name);
     const frame = frameOf(pane);
     const isPoint = spec?.points.length === 1;
     const grabbed = isPoint ? spec.points[0] : this.pointAt(pane, pixel[0], pixel[1]);
@@ -368,7 +381,7 @@ export class Handles {
   }
 
   addWallAcrossCorner() {
-    const pane = this.player.panes[0];
+    const pane = this.player.panes.find((each) => each.mode === "flat") ?? this.player.panes[0];
     const { width, height } = frameOf(pane);
     this.begin(pane, NEW_WALL, [0.35 * width, 0.15 * height]).shift = [0.5 * width, 0.5 * height];
     this.end();

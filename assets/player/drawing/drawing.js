@@ -53,7 +53,7 @@ export class DrawingView {
     this.painted = [];
     this.room = [1, 1];
     this.tool = 0;
-    this.offered = this.told = "";
+    this.offered = this.told = this.fitted = "";
   }
 
   /** @returns {Drawing} */
@@ -120,8 +120,11 @@ export class DrawingView {
     const moment = { from: this.stateOf(glide.from ?? pane.frame), to, blend: glide.blend };
     const framed = framing(drawing, room, look.zoom, this.sight);
     const [left, top, width, height] = framed.box;
-    this.frame = framed.frame;
-    this.canvas.style.cssText = `left:${left}px;top:${top}px;width:${width}px;height:${height}px`;
+    // A new `frame` has the handles measured again, which is not worth it on each step of a play.
+    if (this.fitted !== String([framed.box, framed.frame.ranges])) {
+      Object.assign(this, { frame: framed.frame, fitted: String([framed.box, framed.frame.ranges]) });
+      this.canvas.style.cssText = `left:${left}px;top:${top}px;width:${width}px;height:${height}px`;
+    }
     this.painted = drawing.shapes
       .filter((shapes) => !shapes.label || pane.shows(shapes))
       .map((shapes) => ({ shapes, items: this.dimmed(shapes, itemsOf(shapes, moment, framed.toPixel)) }));

@@ -1,4 +1,4 @@
-"""The two tabs, and the cards of the first."""
+"""The two tabs, and their cards."""
 
 from base64 import b64encode
 from html import escape
@@ -21,19 +21,22 @@ def show() -> None:
     )
     with problems:
         if problems.open:
-            _groups()
+            st.caption(
+                "Click a card to open it in Explore. Its picture is the model, or else shows S, "
+                "the solutions as stars, and how far each point is from rest."
+            )
+            _groups(of_thesis=False)
     with thesis:
         if thesis.open:
             tables.show()
+            _groups(of_thesis=True)
 
 
-def _groups() -> None:
+def _groups(of_thesis: bool) -> None:
     groups, faults = read_groups()
-    st.caption(
-        "Click a card to open it in Explore. Its picture shows S, the solutions as stars, and how "
-        "far each point is from rest; with more than two dimensions, on a slice through a solution."
-    )
     for number, (title, cards) in enumerate(groups.items()):
+        if cards[0].is_thesis != of_thesis:
+            continue
         st.subheader(literal(title), anchor=False)
         with st.container(key=f"gallery-group-{number}"):
             for card in cards:
@@ -52,7 +55,7 @@ def _card(card: Card, key: str) -> None:
     image = f"data:image/png;base64,{b64encode(thumbnail.png).decode()}"
     with st.container(key=key):
         st.html(
-            f'<div class="vip-card"><img src="{image}" alt="Its landscape and solutions">'
+            f'<div class="vip-card"><img src="{image}" alt="">'
             f"<div><b>{escape(card.title)}</b><small>{escape(thumbnail.facts)}</small>"
             f"<p>{escape(card.teaches)}</p>"
             f"<small>{escape(card.spec.source or 'Made for VIP Explorer')}</small></div></div>"
