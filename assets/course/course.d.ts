@@ -19,7 +19,7 @@ interface CourseOutcome {
 interface CourseState {
   text: ProseNode[];
   question: ProseNode[];
-  choices: ProseNode[][];
+  choices: string[];
   asked: CourseOutcome;
   shown: CourseOutcome;
   /** One for each choice, or one for the setting. */

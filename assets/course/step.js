@@ -62,11 +62,7 @@ export class StepView {
     this.text.replaceChildren(...built(text));
     this.question.replaceChildren(...built(question));
     this.question.dataset.label = this.step.ask ? "Exercise." : "Predict.";
-    const offered = choices.map((choice, index) => {
-      const made = button("", () => this.check(index));
-      made.append(...built(choice));
-      return made;
-    });
+    const offered = choices.map((choice, index) => button(choice, () => this.check(index)));
     this.choices.replaceChildren(...offered);
     this.show(asked);
   }

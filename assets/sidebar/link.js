@@ -6,6 +6,11 @@ const SENTENCES = {
   ready: "It holds the problem, solver, options, seed, view and step.",
   large: "This problem is too large for a link. Hand out its file instead.",
 };
+const OF_A_LESSON = {
+  ...SENTENCES,
+  ready: "It holds the whole lesson, so the server needs no copy of it.",
+  large: "This lesson is too large for a link. Hand out its file instead.",
+};
 
 export class Link {
   /**
@@ -16,6 +21,7 @@ export class Link {
     /** @type {(words: string, onclick: () => void) => HTMLButtonElement} */
     const button = (words, onclick) => make("button", { type: "button", className: "vip-part-button", onclick }, words);
     this.stream = stream;
+    this.spec = spec;
     this.timer = 0;
     this.sentence = make("p", {});
     this.address = make("textarea", { readOnly: true, ariaLabel: "The link" });
@@ -26,14 +32,18 @@ export class Link {
     });
     this.save = button("Save", () => stream.send(spec.save));
     const parts = [this.sentence, this.address, this.copy, this.save, button("Close", () => this.dialog.close())];
-    const body = make("div", { className: "vip-field" }, make("h2", {}, "A link to this screen"), ...parts);
+    const title = `A link to this ${"lesson" in spec ? "lesson" : "screen"}`;
+    const body = make("div", { className: "vip-field" }, make("h2", {}, title), ...parts);
     /** @type {HTMLDialogElement} */
-    this.dialog = make("dialog", { className: "vip-link", ariaLabel: "A link to this screen" }, body);
+    this.dialog = make("dialog", { className: "vip-link", ariaLabel: title }, body);
     this.dialog.onclose = () => this.destroy();
     this.node = make("div", {}, button(spec.label, () => this.open()));
   }
 
-  update() {}
+  /** @param {PartSpec} spec Its `lesson`, if it has one, is the value of ?lesson=, or empty. */
+  update(spec) {
+    this.spec = spec;
+  }
 
   open() {
     this.stream.send();
@@ -45,10 +55,14 @@ export class Link {
   }
 
   show() {
-    const isLarge = new URLSearchParams(location.search).has("kept");
-    const state = this.stream.kept.outbox.length ? "waiting" : isLarge ? "large" : "ready";
-    change(this.sentence, { textContent: SENTENCES[state] });
-    change(this.address, { value: location.href, hidden: state !== "ready" });
+    const { lesson } = this.spec;
+    const isLarge = lesson === undefined ? new URLSearchParams(location.search).has("kept") : !lesson;
+    const address = lesson ? `${location.origin}${location.pathname}?lesson=${lesson}` : location.href;
+    // A lesson's link comes with the page, and so later than the address.
+    const isWaiting = lesson === undefined ? this.stream.kept.outbox.length : this.stream.isBehind;
+    const state = isWaiting ? "waiting" : isLarge ? "large" : "ready";
+    change(this.sentence, { textContent: (lesson === undefined ? SENTENCES : OF_A_LESSON)[state] });
+    change(this.address, { value: address, hidden: state !== "ready" });
     change(this.copy, { hidden: state !== "ready" });
     change(this.save, { hidden: state !== "large" });
   }

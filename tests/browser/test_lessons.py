@@ -36,14 +36,15 @@ def test_every_step_can_be_presented(page, server, name):
     page.goto(f"{server}/lessons{link_to('disk', {'lessons': place})}")
     for number, step in enumerate(LESSONS[name].steps):
         if number:
-            page.locator(".st-key-lessons-next button").click()
+            page.keyboard.press("PageDown")
         arrive(page, step)
         player = page.locator(".vip-player.vip-large")
         expect(player).to_have_attribute("data-panels", str(len(step.pictures)))
         expect(page.locator(".st-key-lessons-answer")).to_have_count(0)
-        if step.pictures[0].run:
+        if step.pictures[0].run and not step.pictures[0].show:
             assert (harness.current_step(page) == 0) != bool(step.pictures[0].event)
-            harness.press(page, "last")
+            # This leaves the focus on the scrubber, where Page Down must still turn the step.
+            harness.scrub(page, int(player.get_attribute("data-steps")) - 1)
         reveal(page)
         expect(page.locator('[data-testid="stAlert"], .katex-error')).to_have_count(0)
         assert overflow(page) <= 0, step.title
@@ -80,6 +81,8 @@ def test_a_link_with_nonsense_opens_the_start_where_a_click_tries_a_point(page, 
     page.goto(f"{server}/lessons{link_to('disk', {'lessons': place})}")
     arrive(page, LESSONS["what-is-a-vi"].steps[0])
     sentence = page.locator(".st-key-lessons-probe")
+    expect(sentence).not_to_contain_text("solution")  # that is what the step asks
+    harness.click_at(page, 0.2, -0.3)
     expect(sentence).to_contain_text("is no solution")
     harness.click_at(page, 0.6, 0.8)
     expect(sentence).to_contain_text("(0.6, 0.8) is a solution")

@@ -58,6 +58,7 @@ def probe(problem: Problem, x: Array) -> Probe:
         )
     else:
         y = projection if maximiser is None else maximiser
+        y = np.where(np.abs(y) < 1e-10 * problem.widths, 0, y)  # a corner's 0 comes rounded
         sentence = (
             f"{where} is no solution: -F(x) = {point(-F[0])} is not in the normal cone, and "
             f"y = {point(y)} in S gives ⟨F(x), y - x⟩ = {number(float(F[0] @ (y - x)))} < 0."

@@ -7,6 +7,7 @@ import streamlit as st
 from vipcore.decoding import encoding_notices
 from vipcore.errors import InputError
 from vipview.app import adapter, editor, fields, session
+from vipview.app.lessons import writing
 from vipview.editing import edits, saving
 from vipview.editing.work import Work
 from vipview.exports import file_stem
@@ -18,6 +19,8 @@ def filing_buttons() -> None:
     if adapter.is_preview():
         return
     draft, memory = session.draft(), session.memory()
+    with st.sidebar:
+        writing.take_button()
     with st.sidebar, st.container(horizontal=True, gap="xsmall", key="filing"):
         if fields.pressed("Build", help="From an objective, a game or matrices."):
             memory[BUILDING] = True

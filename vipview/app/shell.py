@@ -10,7 +10,8 @@ from vipcore.errors import InputError
 from vipcore.resources import ASSETS, ROOT
 
 # An edit may come from another page than the one that is drawn, so these register their kinds now.
-from vipview.app import adapter, choices, dragging, filing, jobs, session, store  # noqa: F401
+from vipview.app import adapter, choices, dragging, filing, jobs, lessons, session, store  # noqa: F401
+from vipview.app.lessons import writing
 from vipview.app.widgets import literal
 from vipview.player import component
 
@@ -59,6 +60,7 @@ def _show(show: Callable[[], None]) -> None:
     with component.hosted_by(dragging.PlayerHost()):
         try:
             show()
+            writing.offer_the_run()
         except InputError as error:
             st.error(literal(str(error)))
     if (now := adapter.drawing()) and now.press and now.visitor.answer(now.press):

@@ -90,7 +90,7 @@ class Recorder:
         state: dict[str, Any] = {
             "text": prose(asked.text),
             "question": prose(asked.question),
-            "choices": [prose(choice) for choice in asked.choices],
+            "choices": asked.choices,
             "asked": self._outcome(step, asked),
             "shown": self._outcome(step, screen(is_shown=True)),
         }
@@ -127,7 +127,7 @@ class Recorder:
         view = replace(staged.scenario.seen(), resolution=self._resolution)
         key = ascii([replace(staged.scenario, frame=0, event=""), view])
         if key not in self._panels:
-            self._panels[key] = render(staged.scene(), view)
+            self._panels[key] = replace(render(staged.scene(), view), beside=None)
         return self._panels[key]
 
 

@@ -17,7 +17,7 @@ from vipview.lessons.sliders import Setting, read_values
 KINDS = {"point": "solutions", "number": "count", "choice": "solutions", "setting": "status"}
 MOST_CHOICES = 6
 _OF_WORDS = ("status", "stop", "rule")  # measures
-_KEYS = measures.KEYS | {"ask": str, "hint": str, "numbers": dict, "choices": list}
+_KEYS = measures.KEYS | {"ask": str, "hint": str, "called": str, "numbers": dict, "choices": list}
 _KEYS |= dict.fromkeys(("within", "equals", "below", "above"), object)
 _CHOICE = {"says": str, "why": str, "right": bool, "at": list, "set": dict, "equals": object}
 
@@ -47,6 +47,7 @@ class Exercise:
     choices: tuple[Choice, ...] = ()
     hint: str = ""  # told after any wrong answer
     numbers: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    called: str = ""  # the measure's name in a sentence, if not its formula
 
     def drawn(self, seed: int, turn: int = 0) -> dict[str, float]:
         """A student's numbers. Each further turn gives others, until all have come."""
@@ -83,7 +84,14 @@ def read_exercise(table: Any, pictures: Sequence[Scenario]) -> Exercise:
         numbers = read_values(table.get("numbers", {}), pictures)
     hint = table.get("hint", "").strip()
     return Exercise(
-        ask, asked, equals=equals, choices=choices, hint=hint, numbers=numbers, **limits
+        ask,
+        asked,
+        equals=equals,
+        choices=choices,
+        hint=hint,
+        numbers=numbers,
+        called=table.get("called", ""),
+        **limits,
     )
 
 

@@ -179,7 +179,11 @@ def judge_setting(exercise: Exercise, staged: list[Staged]) -> Verdict:
         if limit is not None:
             wanted.append(f"{word} {as_text(limit)}")
             holds &= bool((sign * (numbers - limit) > 0).all())
-    name = asked.of or _WORDS.get(asked.measure, f"The {asked.measure.replace('-', ' ')}")
+    name = (
+        exercise.called
+        or asked.of
+        or _WORDS.get(asked.measure, f"The {asked.measure.replace('-', ' ')}")
+    )
     goal = "" if holds else f", and it should be {' and '.join(wanted)}"
     return Verdict(holds, f"{name} is {as_text(value, 4)}{goal}.")
 
