@@ -20,7 +20,7 @@ __all__ = ["Outcome", "Result", "Status", "Stop"]
 Status = Literal["solved", "not_found", "no_solution"]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     status: Status
     message: str
@@ -28,13 +28,13 @@ class Result:
     complete: bool
     evaluations: int
     seconds: float
-    steps: list[Step] = field(repr=False)
-    problem: Problem = field(repr=False)
-    settings: Settings = field(repr=False)
-    outcome: Outcome = field(repr=False)
-    notices: list[str] = field(repr=False)
-    found_at: list[int] = field(repr=False)  # the count of evaluations when each was first found
-    flaws: list[Flaw] = field(default_factory=list, repr=False)  # of a merit function of one's own
+    steps: list[Step]
+    problem: Problem
+    settings: Settings
+    outcome: Outcome
+    notices: list[str]
+    found_at: list[int]  # the count of evaluations when each was first found
+    flaws: list[Flaw] = field(default_factory=list)  # of a merit function of one's own
 
     @property
     def solver(self) -> Solver:
@@ -43,6 +43,12 @@ class Result:
     @property
     def merit(self) -> Merit:
         return self.settings.merit_on(self.problem)
+
+    def __repr__(self) -> str:
+        """The notices, if there are any, stand right after the verdict."""
+        shown = ["status", "message", *["notices"] * bool(self.notices), "solutions", "complete"]
+        pairs = (f"{name}={getattr(self, name)!r}" for name in (*shown, "evaluations", "seconds"))
+        return f"Result({', '.join(pairs)})"
 
     def _repr_html_(self) -> str:
         """The verdict and a table of the solutions, for a notebook."""
@@ -60,8 +66,9 @@ class Result:
         head = row("th", [*self.problem.variables, *defined, "residual", "status"])
         table = f"<table><thead>{head}</thead><tbody>{''.join(rows)}</tbody></table>"
         cost = f"{wording.count(self.evaluations, 'evaluation')}, {self.seconds:.2g} s"
-        notes = "<br>".join(map(escape, [*self.notices, f"{self.solver.label}: {cost}."]))
-        body = f"<p>{escape(self.message)}</p>{table if rows else ''}<p><small>{notes}</small></p>"
+        verdict = "<br>".join(map(escape, [self.message, *self.notices]))
+        cost = escape(f"{self.solver.label}: {cost}.")
+        body = f"<p>{verdict}</p>{table if rows else ''}<p><small>{cost}</small></p>"
         # The classes keep MathJax from reading a dollar sign in a message as a formula.
         return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 

@@ -242,8 +242,10 @@ class Expander:
             if is_product and _ends_in_prime(factors[place]) and vectors.shape(values[-1]):
                 name = last_factor(factors[place])
                 plain = replace(name, text=name.text[:-1])
-                if vectors.shape(self(plain, bound)) or not self.in_constraints:
-                    factors[place] = _ending_in(factors[place], branch("transpose", "'", [plain]))
+                value = self(plain, bound)
+                may_be_vector = self.lengths.undetermined(value) and not self.in_constraints
+                if vectors.shape(value) or may_be_vector:
+                    factors[place] = _ending_in(factors[place], branch("transpose", "", [plain]))
             values.append(self(factors[place], bound))
         return product.with_parts(factors), values[::-1]
 

@@ -14,7 +14,7 @@ from vipcore.formula.lex.spelling import canonical_name, joined_names, plain
 
 FUNCTIONS = {name: op.name for name, op in operations.FUNCTIONS.items() if op.reserved}
 _PATTERN = re.compile(
-    r"(?P<NUMBER>(?:[0-9]+(?:\.(?![.*])[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    r"(?P<NUMBER>(?:[0-9]+(?:\.(?![.*^])[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     r"|(?P<RANGE>\.\.\.?|:(?!=))|(?P<NAME>in\b|[^\W\d]\w*(?:\[\s*[0-9]+\s*\])?(?:'|\.(?=\())?)"
     r"|(?P<RELATION>\.?(?:<=|>=|==)|=<|=>|:=|\.?[<>=])|(?P<OPEN>[(\[{])|(?P<CLOSE>[)\]}])"
     r"|(?P<BAR>[|‖])|(?P<COMMA>,)|(?P<SEMICOLON>;|&&?)|(?P<SIGN>\.?[-+])|(?P<TIMES>\.?\*|@)"

@@ -11,8 +11,6 @@ from vipcore.formula.graph.operations import FUNCTIONS
 from vipcore.formula.lex.latex_input import unknown_commands
 from vipcore.formula.lex.spelling import plain, without_comment
 from vipcore.formula.lex.tokens import ENDS_OPERAND, Token, tokenise
-from vipcore.formula.parse.vocabulary import Vocabulary
-from vipcore.formula.tree.syntax import Tree, parse
 
 SEPARATORS = ("COMMA", "SEMICOLON")
 TITLES = {"F": "F", "define": "Definitions", "constraints": "Constraints"}
@@ -79,19 +77,6 @@ def located(section: str, line: int | None = None) -> Iterator[None]:
             error.section, error.line = section, line
             error.args = (error.cause, section, line, error.column)
         raise
-
-
-def parse_formula(text: str, functions: Collection[str] = (), names: Collection[str] = ()) -> Tree:
-    """The tree of one formula in any supported spelling. Its names are not looked up.
-
-    Args:
-        text: the formula, with no = or other relation.
-        functions: names that a bracket makes a call of, with the kind "apply".
-        names: names that are declared, and so are never read as `norm`, `sum` or the T of ^T.
-    """
-    tokens = tokenise(text)
-    vocabulary = Vocabulary({"F": [tokens]}, names, functions=functions, has_vectors=True)
-    return parse(vocabulary.marked(tokens, lambda notice: None))
 
 
 def read_lines(

@@ -186,7 +186,9 @@ class Traced:
             return np.power(self, other)
         if _is(other, 1):
             return self
-        text = f"{self._factor(self, ATOM)}^{self._factor(other, ATOM)}"
+        exponent = self._factor(other, ATOM)
+        sign = ".^" if exponent in ("0", "1") else "^"  # ^0 and ^1 could be labels
+        text = f"{self._factor(self, ATOM)}{sign}{exponent}"
         if isinstance(other, Real) and float(other) > 0 and float(other).is_integer():
             return self._with(other, text, POWER)
         return Traced(self.tracer, text, POWER, may_be_undefined=True)

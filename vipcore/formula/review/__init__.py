@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from vipcore.formula.parse.lines import Notices
-from vipcore.formula.review import forms, habits, new_names, shapes, whole
+from vipcore.formula.review import forms, habits, loops, new_names, shapes, whole
 from vipcore.formula.review.understood import Understood
 
 __all__ = ["Understood", "review_formulas", "review_problem"]
@@ -13,7 +13,7 @@ def review_formulas(problem: Understood, notices: Notices) -> None:
     """The checks that hold for a single formula too, such as an objective."""
     for item in problem.compact.statements():
         with notices.at(item.section, item.line):
-            for check in (forms.check, shapes.check):
+            for check in (forms.check, shapes.check, loops.check):
                 notices.add_all(check(item, problem))
     habits.check(problem, notices)
     whole.check_symbols(problem, notices)

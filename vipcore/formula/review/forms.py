@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from vipcore.errors import InputError
+from vipcore.formula.lex.hints import GRADIENT
 from vipcore.formula.parse.statements import Statement
 from vipcore.formula.review.understood import Understood, parts_of, shown
 from vipcore.formula.tree import names
@@ -23,6 +24,9 @@ def check(item: Statement, problem: Understood) -> Iterator[str]:
             yield _as_power(tree, problem)
         elif tree.kind == "product":
             yield from _divisions(tree)
+            yield from _other_notations(tree)
+        if tree.text == "." and tree.parts[1].text == ".":
+            yield "a.^b.^c is taken as a^(b^c), and not as (a^b)^c as in MATLAB."
 
 
 def _is_plain_product(left: Tree, right: Tree, problem: Understood) -> bool:
@@ -34,7 +38,10 @@ def _is_plain_product(left: Tree, right: Tree, problem: Understood) -> bool:
         return _has_plain_end(left, factor, problem)
     if left.kind == "constant" and left.text == "e":
         return False  # e x, where a PDF has lost the power
-    if factor.kind not in ("group", "list") or factor.text == "{":
+    if left.kind == "group" and left.text == "(" and left.parts[0].kind == "name":
+        return False  # (a) x, where (a) may be a label
+    is_argument = factor.text == "{" and not _is_index(factor)  # of a LaTeX command
+    if factor.kind not in ("group", "list") or is_argument:
         return not _could_be_subscript(left, factor, problem)
     if left.kind in (*_SYMBOLS, "constant"):
         return _is_plain_bracket(left, factor, problem)
@@ -69,6 +76,8 @@ def _is_plain_bracket(name: Tree, bracket: Tree, problem: Understood) -> bool:
         problem.scope.definitions
     ):
         return bracket.text == "[" or bracket.bracket == "["
+    if bracket.text == "[" and f"{name.text}_{{" in problem.text and not problem.varies(bracket):
+        return False  # x_{t+1}, where x has no entries
     if bracket.kind == "list":
         return bracket.bracket != "(" or bool(problem.shape(name))
     if problem.is_matrix(name) and problem.shape(bracket):
@@ -105,7 +114,7 @@ def _as_product(left: Tree, right: Tree) -> str:
     if left.kind == "constant" and left.text == "e":
         return f"This is taken as {taken}. Write e^(…) for a power."
     if left.kind != "name":
-        return f"This is taken as {taken}, and not as an entry or a value. Write * to confirm it."
+        return f"This is taken as {taken}, and not as a label or an entry. Write * to confirm it."
     return (
         f"This is taken as {taken}. Otherwise write {left.text}[…] for an "
         f"entry, or define {left.text}(z) = … to make it a function."
@@ -159,6 +168,17 @@ def _divisions(product: Tree) -> Iterator[str]:
                 f"{shown(last)}/{shown(right)} is taken as a power that is then divided. "
                 "Put a fractional exponent in brackets."
             )
+
+
+def _other_notations(product: Tree) -> Iterator[str]:
+    """1·5 is an old way to write 1.5, and d/dx is a derivative even where d is a parameter."""
+    for operator, (left, right) in zip(product.text[1:], pairwise(product.parts), strict=True):
+        if operator == "@" and last_factor(left).text.isdigit() and right.text.isdigit():
+            yield f"{shown(last_factor(left))}·{right.text} is a product here, not a decimal."
+        top, bottom = left.ungrouped(), right.ungrouped()
+        firsts = [side.parts[0] if side.kind == "juxtaposed" else side for side in (top, bottom)]
+        if operator == "/" and bottom.parts and [first.text for first in firsts] == ["d", "d"]:
+            yield f"{shown(top)}/({shown(bottom)}) is taken as a quotient. {GRADIENT}"
 
 
 def _could_be_fraction(power: Tree, divisor: Tree) -> bool:

@@ -30,8 +30,8 @@ def check(variables: Sequence[str], problem: Understood) -> Iterator[str]:
         elif stem != name and stem in variables:
             yield f"{stem} and {name} are taken as two variables, not as an entry or a power."
         elif stem != name and is_symbol(name) and not _are_consecutive(numbered[stem]):
-            listed = ", ".join([other for other in variables if names.stem(other) == stem][:6])
-            yield f"The numbering of the variables {listed} has a gap. Write ^ for a power."
+            last = max((v for v in variables if names.stem(v) == stem), key=names.natural_order)
+            yield f"{last} is taken as a variable, not a power, though the numbering has a gap."
             numbered[stem] = []
         elif not is_symbol(name) and (other := _other_reading(name, known, numbered)):
             yield f"{name} is taken as one variable, and not as {other}."
@@ -51,11 +51,14 @@ def _other_reading(name: str, known: Collection[str], families: Collection[str])
         return "a word of the text"
     if pieces := names.factors(name, {*known, "e"} if re.search(r"\d\D", name) else known):
         return "*".join(pieces)
-    if glued := hints.glued_function(name, {*known, *"xyz"}):
+    if glued := hints.glued_function(re.sub(r"_(?=\d)", "", name), {*known, *"xyz"}):
         return glued
+    if re.fullmatch(r"e[xyz]\d*", name):
+        return f"e^{name[1:]}"
     family, _, subscript = name.partition("_")
     if subscript:
-        is_entry = family in families or names.factors(family, known)
+        is_entry = family in families or names.factors(family, known) or subscript[1:].isdigit()
+        is_entry = is_entry and not subscript.isdigit()
         return f"an entry of {family}" if is_entry and len(subscript) < 3 else None
     for first, rest in ((name[:end], name[end:]) for end in range(1, len(name))):
         is_known = first in known or rest in known or first in families or rest in families

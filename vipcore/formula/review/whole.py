@@ -6,7 +6,7 @@ from itertools import groupby
 from vipcore.errors import InputError
 from vipcore.formula.parse.implied_loops import index_orders
 from vipcore.formula.parse.lines import Notices
-from vipcore.formula.parse.statements import Formula, Membership
+from vipcore.formula.parse.statements import Chain, Formula, Membership
 from vipcore.formula.review.understood import Understood, parts_of
 from vipcore.formula.tree import names, printing
 from vipcore.formula.tree.syntax import Tree
@@ -142,10 +142,14 @@ def check_constraints(variables: Sequence[str], problem: Understood, notices: No
         with notices.at(item.section, item.line):
             if isinstance(item, Membership) and not item.members:
                 bounded = [tree.text for chain in chains for tree in chain.sides[1]]
-                if bounded != [*variables]:
+                has_length = len(item.factors) > 1 or item.factors[0].power or len(variables) == 1
+                if bounded != [*variables] or not has_length:
                     raise InputError(
                         "Say which variables lie in this set, as in (x, y) in [0, 1]^2."
                     )
+            lists = [side for side in item.sides if side[1:]] if isinstance(item, Chain) else []
+            for number in (tree for side in lists for tree in side if tree.kind == "number"):
+                notices.add(f"The {number.text} in this list is compared as a number of its own.")
             primed = [p for p in parts_of(item) if p.kind == "name" and p.text.endswith("'")]
             if not primed and item.section != "F":
                 continue
