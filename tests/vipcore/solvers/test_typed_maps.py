@@ -15,7 +15,8 @@ M, Q = np.array([[2.0, 1, 0], [-1, 3, 1], [0, -1, 1]]), np.array([-1.0, 2, -3])
 FREE = Problem("M x + q", parameters={"M": M, "q": Q}, start=[1, 2, 3])
 X, FX = FREE.start, M @ FREE.start + Q
 MONOTONE = "braess cournot cut_cube disk explcp_star mathisum mathisum_star nash_star obstacle"
-MONOTONE += " oligopoly p1 rock_paper_scissors rotation traffic"
+MONOTONE += " oligopoly p1 rock_paper_scissors rotation traffic pigou nguyen_dupuis spatial_prices"
+MONOTONE += " membrane"
 
 
 def first_step(problem, rule, **numbers):

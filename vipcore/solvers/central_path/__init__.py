@@ -7,8 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from scipy.linalg import eigvals
 
-from vipcore.arrays import Array
-from vipcore.numerics.linear_systems import solve_each
+from vipcore.arrays import Array, solve_each
 from vipcore.options import Slider, option
 from vipcore.problem import Problem
 from vipcore.solvers import symbols

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vipcore.arrays import Array, apply, apply_transposed, row_dot, row_norm
+from vipcore.arrays import Array, apply, apply_transposed, row_dot, row_norm, solve_each
 from vipcore.caching import cached_property
-from vipcore.numerics.linear_systems import solve_each
 from vipcore.problem import Problem
 from vipcore.sets.sampling import sample
 

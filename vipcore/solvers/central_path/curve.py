@@ -9,8 +9,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from vipcore.arrays import Array
-from vipcore.numerics.linear_systems import solve_each
+from vipcore.arrays import Array, solve_each
 from vipcore.solvers.central_path.barrier import Barrier, Linearised
 
 _LONGEST, _AT_TURN, _SHORTEST = 0.4, 0.02, 1e-5  # steps, in the norm of `Tracer._metric`

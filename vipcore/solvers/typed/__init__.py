@@ -202,7 +202,7 @@ def _cause(problem: Problem, call: Call | None) -> str:
             return "S is unbounded in that direction, so argmin has no point to give."
         case Call("R"):
             return "No value of the resolvent was found. It need not have one unless F is monotone."
-    return "It may divide by zero, or solve a singular system."
+    return "It may divide by zero, or leave the domain of a function."
 
 
 def _number_options(rule: Rule) -> dict[str, Option]:

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vipcore.arrays import Array
+from vipcore.arrays import Array, solve_each
 from vipcore.caching import cached_property
 from vipcore.formula.vector_formula import Signature
-from vipcore.numerics.linear_systems import solve_each
 from vipcore.numerics.resolvent import resolvent
 from vipcore.problem import Problem
 from vipcore.sets.sampling import sample
