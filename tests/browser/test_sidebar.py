@@ -61,7 +61,7 @@ def test_options_for_watching_follow_the_problem_and_a_misfit_offers_a_way_out(p
     for name in SOLVERS:
         solvers.fill(name)
         first = page.get_by_role("option").first
-        expect(first).to_contain_text(f"{SOLVERS[name].label} · {name}:")
+        expect(first).to_contain_text(f"{SOLVERS[name].label} · {name}")
         if name in ("rjn", "hea"):
             assert ("cannot run" in first.inner_text()) == (name == "rjn")
     page.keyboard.press("Escape")

@@ -12,7 +12,7 @@ from vipcore.merits import MERIT_OPTIONS, MERITS, TypedMerit
 from vipcore.options import Option, Slider, as_typed
 from vipcore.problem import Problem
 from vipcore.settings import SEED, usual_merit
-from vipcore.solvers import SOLVERS, solver_class
+from vipcore.solvers import GROUPS, SOLVERS, solver_class
 from vipcore.solvers.base import Solver
 from vipview.app import adapter, editor, fields, session, text_options, typed_merit
 from vipview.app.fields import Control, Span, control_list
@@ -40,7 +40,16 @@ def solver_picker() -> None:
     with st.sidebar:
         with fields.group("solver-group"):
             labels, summary = _solver_labels(problem), solver.summary
-            fields.choice("Solver", labels, solver.name, edit("solver"), key="solver", help=summary)
+            groups = [(heading, len(members)) for heading, members in GROUPS.items()]
+            fields.choice(
+                "Solver",
+                labels,
+                solver.name,
+                edit("solver"),
+                key="solver",
+                help=summary,
+                groups=groups,
+            )
             if not solver.presets():  # a list of presets stands in for the two starting points
                 fields.switch(
                     "Options",
@@ -96,10 +105,8 @@ def _pick_merit(work: Work, value: str) -> None:
 def _solver_labels(problem: Problem | None) -> dict[str, str]:
     labels = {}
     for name, solver in SOLVERS.items():
-        if problem is None or watching.can_run(problem, name):
-            labels[name] = f"{solver.label} · {name}: {'local' if solver.uses_start else 'global'}"
-        else:
-            labels[name] = f"{solver.label} · {name}: ⊘ cannot run on this problem"
+        can_run = problem is None or watching.can_run(problem, name)
+        labels[name] = f"{solver.label} · {name}" + ": ⊘ cannot run here" * (not can_run)
     return labels
 
 
