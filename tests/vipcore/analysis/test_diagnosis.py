@@ -112,7 +112,8 @@ def test_a_dead_end_leads_to_a_start_that_works(solver, title):
 
 
 def test_a_loose_tolerance_is_not_taken_for_a_stationary_point():
-    found = diagnosed("waves", solver="rjn", eps_2=0.01)[1]
+    result, found = diagnosed("waves", solver="rjn", eps_2=0.01)
+    assert "stationary" not in result.message
     assert list(found) == ["The tolerance stopped it too soon"]
 
 

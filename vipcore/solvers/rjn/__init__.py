@@ -144,7 +144,7 @@ class RestrictedJosephyNewton(Solver, EvolutionOptions, NewtonOptions):
             slope = made_finite(problem.jacobian(here.x[None]))
             gradient = run.merit.gradient(here.x[None], here.F[None], slope)
             if stop := reasons_to_stop(self, problem, as_batch(here), gradient, k)[0]:
-                return _outcome(run, stop, here, k)
+                return _outcome(run, stop, here, k, self.eps_2)
             step, here = self._move(run, here, slope[0], gradient, radius)
             if not step.rule:
                 run.submit(here.x[None], NEARBY)
@@ -220,7 +220,7 @@ class RestrictedJosephyNewton(Solver, EvolutionOptions, NewtonOptions):
         )
 
 
-def _outcome(run: Run, stop: Stop, here: Trial, k: int) -> Outcome:
+def _outcome(run: Run, stop: Stop, here: Trial, k: int, eps_2: float) -> Outcome:
     """Submits the point at which a run stops after k steps, and says why it does."""
     theta, place = number(max(here.value, 0)), point(here.x)
     if stop is Stop.CONVERGED:
@@ -230,6 +230,9 @@ def _outcome(run: Run, stop: Stop, here: Trial, k: int) -> Outcome:
         return Outcome(stop, f"Step {k} reached {place}.")
     if stop is Stop.STATIONARY:
         run.submit(here.x[None], NEARBY)
+        if not run.solutions and eps_2 > NewtonOptions.eps_2:
+            sentence = f"The projected gradient fell below {number(eps_2)} at {place}."
+            return Outcome(stop, sentence, advice=f"θ is still {theta}. Try a smaller eps_2.")
         return Outcome(stop, f"The projected gradient vanished at {place}, where θ = {theta}.")
     return run.out_of_iterations(here.x, k, f"θ = {theta}")
 
