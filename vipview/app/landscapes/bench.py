@@ -37,6 +37,7 @@ def show(
     words: DeltaGenerator,
     stage: DeltaGenerator,
 ) -> None:
+    _clear_for_another_problem(ground, choices)
     merit, sliders = ground.merit(name), _sliders(ground, choices)
     zeros = landscapes.zeros_of(merit, ground.known)
     tunneling = _tunneling(ground, merit, choices, sliders)
@@ -104,6 +105,16 @@ def show(
         choices["placed"] = [*earlier, [kind, x.tolist()]][-_MOST_PLACED:]
     if event:
         st.rerun()
+
+
+def _clear_for_another_problem(ground: Ground, choices: dict[str, Any]) -> None:
+    """The marks and their sizes belong to the formulas. They stay while a parameter slides."""
+    spec = ground.problem.spec
+    formulas = store.key_of(spec.F, spec.constraints, spec.define, spec.variables)
+    if choices.get("problem", formulas) != formulas:
+        for name in ("placed", "sliders"):
+            choices.pop(name, None)
+    choices["problem"] = formulas
 
 
 def _settled(ground: Ground, traps: Minima | None, x: Array, zeros: Array | None) -> Array:

@@ -161,13 +161,20 @@ def _description(merit: Merit, minima: Minima | None) -> None:
 
 
 def _values(ground: Ground, names: list[str], probed: Probe) -> None:
-    values = {}
+    values, remarks, x = {}, [], probed.x[None]
     for name, kind in MERITS.items():
         if (name != TypedMerit.name or name in names) and not ground.objection(name):
-            merit = ground.merit(name)
+            merit, label = ground.merit(name), kind.label
             is_valid = probed.is_inside or not merit.only_on_set
-            values[kind.label] = [
-                literal(number(merit.over_x(probed.x[None])[0]) if is_valid else "outside S")
-            ]
+            if not merit.lives_in_x and (z := merit.lift(x)).shape == x.shape:
+                label += ", at z"
+                if probed.is_inside and not np.allclose(z, x):
+                    remarks.append(
+                        f"The {kind.label} takes the point as z, as its picture does. As an x, it "
+                        f"stands for z = {point(z[0])}, where the value is {number(merit(z)[0])}."
+                    )
+            values[label] = [literal(number(merit.over_x(x)[0]) if is_valid else "outside S")]
     st.markdown(f"**Every merit function at {literal(point(probed.x))}**")
     st.table(values, hide_index=True)
+    for remark in remarks:
+        st.caption(literal(remark))
