@@ -141,6 +141,9 @@ export class Row {
   /** @param {boolean} isPlaying */
   showPlaying(isPlaying) {
     const { player, control } = this;
+    // A film of a playing parameter lasts this long: see player/export/film.js.
+    if (isPlaying) this.node.dataset.period = String(2 * SWEEP_MS);
+    else delete this.node.dataset.period;
     player.textContent = isPlaying ? "pause" : "play_arrow";
     player.title = player.ariaLabel = `${isPlaying ? "Pause" : "Play"} ${control.words || control.name}`;
   }

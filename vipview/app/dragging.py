@@ -17,6 +17,7 @@ from vipview.editing.draft import LABELS, Draft
 from vipview.editing.rewriting import Rewriter, Text, start_text
 from vipview.editing.walls import Fence, round_step, rounded
 from vipview.editing.work import Work
+from vipview.player.component import Printer
 from vipview.player.handles import NEW_WALL, Drag, Handle
 from vipview.stage import View
 from vipview.views import cones
@@ -55,9 +56,12 @@ class PlayerHost:
             now.preview.pictures[key] = data
         return adapter.is_preview()
 
-    def event(self, key: str) -> Any:
+    def event(self, key: str, printer: Printer) -> Any:
         """A click on this player, when its turn has come."""
         press = fields.press_of(key)
+        if press and isinstance(sent := press.get("value"), dict) and sent.get("kind") == "figure":
+            fields.answer_with_file(press, lambda: printer(sent))
+            return None
         return press.get("value") if press and adapter.visitor().answer(press) else None
 
 

@@ -81,7 +81,7 @@ def button(label: str, sends: Edit, **more: Any) -> None:
     """A button. It may be `is_primary` or `is_disabled`, and have a Material `icon`.
 
     Its `shortcut` is a key, such as "PageDown". `with_view` adds the first player's `frame` and
-    `mode` to the edit.
+    `mode` to the edit. One that `is_single` ignores the second click of a double click.
     """
     part("button", label, edit=sends, **{"width": "content", **more})
 
@@ -145,14 +145,19 @@ def download(
     """A button that waits its turn, and then saves `contents()` as a file of this name."""
     button(label, edit("press", key=(key := key or _key_of(label))), key=key, **more)
     if press := press_of(key):
-        try:
-            made = contents()
-        except InputError as error:
-            adapter.visitor().answer(press)
-            session.say(f"No file was made. {error}")
-        else:
-            adapter.visitor().answer(press, name, made.encode() if isinstance(made, str) else made)
-        adapter.send_receipt("begun")
+        answer_with_file(press, lambda: (name, contents()))
+
+
+def answer_with_file(press: Edit, make: Callable[[], tuple[str, str | bytes]]) -> None:
+    """Ends a press with the name and the contents that `make` gives, or with why there are none."""
+    try:
+        name, made = make()
+    except InputError as error:
+        adapter.visitor().answer(press)
+        session.say(f"No file was made. {error}")
+    else:
+        adapter.visitor().answer(press, name, made.encode() if isinstance(made, str) else made)
+    adapter.send_receipt("begun")
 
 
 @dataclass(frozen=True)

@@ -66,7 +66,7 @@ def _result_weight(result: Result) -> int:
 # hundred edits and memory is flat from there.
 _PROBLEMS = Shelf(120_000_000, lambda problem: max(_problem_weight(problem), 1_000_000))
 _RESULTS = Shelf(200_000_000, lambda result: max(_result_weight(result), 1_500_000))
-_PANELS = Shelf(30_000_000, lambda panel: max(len(panel.payload), 300_000))
+_PANELS = Shelf(60_000_000, lambda panel: max(2 * len(panel.payload), 600_000))
 FACTS = Shelf(100)  # small values of any page, under keys that start with their own name
 _SPARE_CORES = SpareCores()
 _ARRIVALS: deque[float] = deque(maxlen=20)

@@ -31,10 +31,13 @@ def styles() -> str:
 
 def player_data(panels: Panel | Sequence[Panel], **options: Any) -> dict[str, Any]:
     """What the script is sent: the panels, the palette and the options."""
+    sent = [{"payload": p.payload, "digest": p.digest, "run": p.run} for p in panes_of(panels)]
+    return {"panels": sent, "palette": palette(), **options}
+
+
+def panes_of(panels: Panel | Sequence[Panel]) -> Sequence[Panel]:
+    """The pictures in the player's order, with the landscape beside a single drawing."""
     panels = [panels] if isinstance(panels, Panel) else panels
     if not 1 <= len(panels) <= MAX_PANELS:
         raise InputError(f"The player shows from 1 to {MAX_PANELS} pictures, not {len(panels)}.")
-    if len(panels) == 1 and panels[0].beside:
-        panels = [panels[0], panels[0].beside]
-    sent = [{"payload": p.payload, "digest": p.digest, "run": p.run} for p in panels]
-    return {"panels": sent, "palette": palette(), **options}
+    return [panels[0], panels[0].beside] if len(panels) == 1 and panels[0].beside else panels

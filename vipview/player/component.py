@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import asdict, dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 import plotly
 
 from vipview import javascript
-from vipview.player import delivery
-from vipview.player.bundle import PLOTLY_SCRIPT, player_data
+from vipview.player import delivery, printing
+from vipview.player.bundle import PLOTLY_SCRIPT, panes_of, player_data
 from vipview.player.handles import Drag, Handle
 from vipview.stage import Panel
 
@@ -51,6 +51,9 @@ class ChartClick:
     customdata: Any = None
 
 
+Printer = Callable[[dict[str, Any]], printing.File]
+
+
 class Host(Protocol):
     """An app that carries the players' events in a queue of its own."""
 
@@ -61,8 +64,8 @@ class Host(Protocol):
     def takes(self, key: str, data: dict[str, Any], on_drag: Callable[[Drag], None] | None) -> bool:
         """Whether it delivers a player's data itself. It may add to the data."""
 
-    def event(self, key: str) -> Any:
-        """What the viewer did to a player, other than a drag."""
+    def event(self, key: str, printer: Printer) -> Any:
+        """What the viewer did to a player, other than to drag or to ask `printer` for a figure."""
 
 
 _host: ContextVar[Host | None] = ContextVar("host", default=None)
@@ -96,6 +99,8 @@ def show(
     stale: bool = False,
     autoplay: str = "",
     live: bool = False,
+    editable: bool = False,
+    has_answer: bool = False,
 ) -> Event | None:
     """Play up to four panels on one clock.
 
@@ -106,6 +111,7 @@ def show(
     A drag of one of the `handles`, or of a new wall, goes to `on_drag` before the page runs again.
     `stale` marks the picture as out of date. The run plays by itself whenever `autoplay` is a new
     text. `live` says that another picture will follow at once, so the layout is left as it is.
+    `editable` offers a drawing's tools, and `has_answer` links its stars to the page's answer.
     """
     data = player_data(
         panels,
@@ -119,9 +125,11 @@ def show(
         presentLabel=present_label,
         autoplay=autoplay,
         live=live,
+        editable=editable,
+        hasAnswer=has_answer,
         grips={"handles": [h.as_data() for h in handles], "canDraw": can_draw_wall, "stale": stale},
     )
-    sent = _mount(data, key, on_drag)
+    sent = _mount(data, key, partial(printing.picture_asked_for, panes_of(panels)), on_drag)
     if sent is None or sent["kind"] == "drag":
         return None
     point = tuple(map(float, sent["point"])) if "point" in sent else None
@@ -131,14 +139,17 @@ def show(
 
 def chart(figure: "Figure", *, key: str, height: int = 320) -> ChartClick | None:
     """Draw a Plotly figure in the player's theme, and return the point or cell just clicked."""
-    sent = _mount({"figure": figure.to_json(), "height": height}, key)
+    data = {"figure": figure.to_json(), "height": height}
+    sent = _mount(data, key, partial(printing.chart_asked_for, figure))
     if sent is None:
         return None
     index = tuple(sent["index"]) if isinstance(sent["index"], list) else sent["index"]
     return ChartClick(sent["trace"], index, sent.get("x"), sent.get("y"), sent.get("customdata"))
 
 
-def _mount(data: dict[str, Any], key: str, on_drag: Callable[[Drag], None] | None = None) -> Any:
+def _mount(
+    data: dict[str, Any], key: str, printer: Printer, on_drag: Callable[[Drag], None] | None = None
+) -> Any:
     # Streamlit is imported on use, so that writing an HTML file from a terminal does without it.
     import streamlit as st
 
@@ -146,6 +157,7 @@ def _mount(data: dict[str, Any], key: str, on_drag: Callable[[Drag], None] | Non
     key = key.replace("__", "_-")
     host = _host.get()
     data.pop("palette", None)  # it comes with the player's script
+    data["canPrint"] = host is not None
     if host and host.takes(key, data, on_drag):
         return None
     notes = host.notes if host else st.session_state.setdefault("player.notes", {})
@@ -160,7 +172,7 @@ def _mount(data: dict[str, Any], key: str, on_drag: Callable[[Drag], None] | Non
     data["playerPath"] = _served("player", delivery.player_file())
     result = _component()(data=data, key=key, on_event_change=receive, on_resend_change=notes.clear)
     notes[key] = sent_now
-    return host.event(key) if host else result.event
+    return host.event(key, printer) if host else result.event
 
 
 def _served(name: str, file: Path) -> str:
