@@ -11,7 +11,9 @@ export class Button {
   constructor(spec, stream) {
     this.spec = spec;
     this.stream = stream;
-    this.node = make("button", { type: "button", className: "vip-part-button", onclick: () => this.send() });
+    // The first click may put another button under the pointer, which the second must not press.
+    const onclick = (/** @type {MouseEvent} */ { detail }) => (this.spec.is_single && detail > 1) || this.send();
+    this.node = make("button", { type: "button", className: "vip-part-button", onclick });
     this.listening = new AbortController();
     const { signal } = this.listening;
     if (spec.shortcut) addEventListener("keydown", (event) => this.pressed(event), { signal });

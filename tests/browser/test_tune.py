@@ -1,5 +1,6 @@
 """Walks through the Tune page in the real app."""
 
+import csv
 import re
 from urllib.parse import urlencode
 
@@ -102,6 +103,47 @@ def test_a_clicked_point_of_a_sweep_is_replayed(page, server):
     click_mark(page, page.locator(".vip-chart .point").nth(1))
     expect(page.get_by_text("Replay of step = 1.2")).to_be_visible()
     expect(page.get_by_text("The step is too long")).to_be_visible()
+    push(page, "Adopt")
+    expect(page.locator('[data-control="step"] input[type="text"]')).to_have_value("1.2")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Table as CSV").click()
+    rows = list(csv.DictReader(download.value.path().read_text().splitlines()))
+    assert [(row["step"], row["status"]) for row in rows] == [
+        ("0.7", "solved"),
+        ("1.2", "not_found"),
+    ]
+
+
+def test_a_double_click_pins_or_unpins_one_run(page, server):
+    pinned = [{"run": {"solver": name}, "start": []} for name in ("newton", "jn")]
+    visit(page, server, "rotation", {"solver": "extragradient"}, pins=pinned)
+
+    def slow_double_click(button):
+        button.click()
+        settle(page)  # by now another button is under the pointer
+        page.mouse.down(click_count=2)
+        page.mouse.up(click_count=2)
+        settle(page)
+
+    slow_double_click(page.get_by_role("button", name="Pin this run"))
+    expect(page.get_by_role("button", name="Unpin")).to_have_count(3)
+    slow_double_click(page.get_by_role("button", name="Unpin").first)
+    expect(page.get_by_role("button", name="Unpin")).to_have_count(2)
+
+
+def test_the_eigenvalues_follow_the_step_s_slider(page, server):
+    visit(page, server, "rotation", {"solver": "extragradient", "step": 0.5}, part="Step size")
+    settle(page)
+    words, legend = page.locator(".st-key-vip-aside"), page.locator(".vip-player")
+    expect(words).to_contain_text("Predicted rate 0.901, observed 0.901")
+    track = page.locator('[data-control="step"] input[type="range"]').bounding_box()
+    page.mouse.move(track["x"] + 0.9 * track["width"], track["y"] + track["height"] / 2)
+    page.mouse.down()
+    expect(legend).to_contain_text("eigenvalue not inside")
+    page.mouse.up()
+    settle(page)
+    push(page, "Use the best, 0.707")
+    expect(words).to_contain_text("Predicted rate 0.866")
 
 
 def test_the_diagram_offers_an_example_when_there_is_no_parameter(page, server):

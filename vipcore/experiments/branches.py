@@ -66,14 +66,17 @@ def variable_parameters(problem: Problem) -> dict[str, float]:
     return {name: value for name, value in numbers.items() if read_name(name) not in whole}
 
 
+def axes_of(problem: Problem) -> list[str]:
+    """What a diagram can draw: the variables, and then the definitions that depend on them."""
+    entries = problem.definitions.entries(problem.definitions.at(problem.start[None])[0])
+    return [*problem.variables, *entries]
+
+
 class Diagram:
     """Solutions at many values, linked into branches.
 
     Two are linked if Newton's method takes each to the other, and they are near or the tangents
     of their branch account for the way between them.
-
-    Attributes:
-        axes: What can be drawn: the variables, and then the definitions that depend on them.
     """
 
     def __init__(self, problem: Problem, parameter: str, low: float, high: float) -> None:
@@ -86,8 +89,7 @@ class Diagram:
         if not 1e-9 * max(abs(low), abs(high)) < high - low < np.inf:
             raise InputError("The range must go from a smaller number to a larger one.", "diagram")
         self.problem, self.parameter, self.low, self.high = problem, parameter, low, high
-        entries = problem.definitions.entries(problem.definitions.at(problem.start[None])[0])
-        self.axes = [*problem.variables, *entries]
+        self.axes = axes_of(problem)
         self.sections: list[Section] = []  # by value
         self.faults: dict[float, str] = {}
         self.ends: list[End] = []  # once it is finished

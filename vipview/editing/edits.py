@@ -131,6 +131,7 @@ def open_address(work: Work, query: dict[str, Any], entry: str = "") -> None:
         int(step) if is_step else None,
         mode if mode in MODE_LABELS else "auto",
         entry,
+        is_whole=True,
     )
 
 

@@ -55,10 +55,20 @@ class Work:
     _first_sent: dict[str, int] = field(default_factory=dict)  # the state, by a piece's digest
 
     def open(
-        self, new: Draft, step: int | None = None, mode: str = "auto", entry: str = ""
+        self,
+        new: Draft,
+        step: int | None = None,
+        mode: str = "auto",
+        entry: str = "",
+        is_whole: bool = False,
     ) -> None:
-        """Replaces the draft. Undo, Back and "Yours" all lead to the old one again."""
+        """Replaces the draft. Undo, Back and "Yours" all lead to the old one again.
+
+        Pinned runs come along, unless the new draft `is_whole`, as that of a link is.
+        """
         old = Record.of(self.draft)
+        if not is_whole:
+            self._take_pins(new)
         if self.draft.is_own and self.draft.text != new.text:
             others = [each for each in self.yours if each.draft().text != self.draft.text]
             self.yours = [*others, old][-_MOST_SET_ASIDE:]
@@ -67,6 +77,21 @@ class Work:
             self.left = dict([*earlier, (self.entry, old)][-_MOST_SET_ASIDE:])
         self.draft, self.opening = new, Opening(step, mode)
         self.entry = entry or secrets.token_hex(6)
+
+    def _take_pins(self, new: Draft) -> None:
+        """A pin's start belongs to the old problem, and its settings do not."""
+        before, after = self.draft.pages.get("tune", {}), new.pages.get("tune", {})
+        pinned = before["pins"] if isinstance(before.get("pins"), list) else []
+        taken: list[dict[str, Any]] = [
+            pin | {"start": []} for pin in pinned if isinstance(pin, dict)
+        ]
+        kept = {"part": before["part"]} if "part" in before else {}
+        if taken and not after.get("pins"):
+            kept["pins"] = taken
+            if taken != pinned:
+                self.said.append("Your pinned runs came along, and take this problem's start.")
+        if kept:
+            new.pages["tune"] = after | kept
 
     def snapshot(self, held: int) -> dict[str, Any]:
         """The browser's copy: an index, and the long pieces of text that it names by digest.

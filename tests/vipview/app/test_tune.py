@@ -8,10 +8,12 @@ import vipcore
 from vipcore.experiments.basins import Basins
 from vipcore.settings import choose
 from vipview import player
+from vipview.app.tune import pins
 from vipview.app.widgets import literal
 from vipview.charts import sweeps
 from vipview.editing import links
 from vipview.editing.draft import Draft
+from vipview.editing.edits import change_of, edit
 from vipview.scenes.basins import StartGrid, map_scene
 from vipview.scenes.landscapes import blank_scene
 from vipview.scenes.overlay import overlay_scene
@@ -92,6 +94,7 @@ def opened(monkeypatch):
         {"pins": [{"run": {"solver": "rjn", "rho": [[]]}, "start": [1, 2, 3]}] * 99},
         {"part": "Sweep", "sweep.rjn": {"values": {"delta_min": "1 " * 99}, "seeds": 10**9}},
         {"part": "Sweep", "sweep.rjn": {"first": "rho", "values": {"rho": "-1"}}, "cell": [9, {}]},
+        {"part": "Step size", "tune.step_size.solution": 3, "tune.step_size.against": "z"},
         {"part": "Solution diagram", "range.a": "1, nan", "parameter": 4, "variable": "z"},
     ],
 )
@@ -128,3 +131,77 @@ def test_a_pin_that_does_not_suit_the_problem_says_why_beside_the_others(opened)
     texts = " ".join(text.value for text in app.markdown)
     assert literal("not for the D-gap") in texts
     assert "1 solution" in texts
+
+
+def after(app, *sent):
+    """The page's words once these edits have been applied."""
+    for each in sent:
+        app.session_state.visitor.change(change_of(each))
+    assert not app.run().exception
+    shown = (text.value for text in (*app.markdown, *app.caption, *app.info))
+    return " ".join([*shown, *app.session_state.visitor.work.said])
+
+
+def pinned(app):
+    return app.session_state.visitor.work.draft.pages["tune"]["pins"]
+
+
+def steps(count):
+    run = {"solver": "extragradient", "merit": "regularized-gap", "seed": 0, "max_iterations": 3}
+    return [{"run": run | {"step": k / 8}, "start": [0.5, 0.5]} for k in range(1, count + 1)]
+
+
+@pytest.mark.parametrize("count", [4, pins.MOST])
+def test_the_sidebar_s_run_plays_beside_any_number_of_pins(opened, count):
+    assert "(in the sidebar)" in after(opened("rotation", "newton", {"pins": steps(count)}))
+
+
+def test_no_pin_makes_way_for_another(opened):
+    *full, more = steps(pins.MOST + 1)
+    app = opened("rotation", "newton", {"pins": full[:4]})
+    app.session_state.visitor.change(lambda _: pins.compare(*pins._pins_in(full[4:6])))
+    assert pinned(app) == full[:6]
+    assert "Unpin a run first" in after(app, edit("pin", pin=full[6]), edit("pin", pin=more))
+    assert pinned(app) == full
+
+
+def test_a_repeated_click_pins_and_unpins_once(opened):
+    first, second = steps(2)
+    app = opened("rotation", "newton", {"pins": [first]})
+    after(app, *[edit("pin", pin=second)] * 2, *[edit("unpin", pin=first)] * 2)
+    assert pinned(app) == [second]
+
+
+def test_pins_follow_to_another_example_and_undo_gives_back_their_starts(opened):
+    app = opened("rotation", "newton", {"pins": steps(2)})
+    assert "came along" in after(app, edit("example", value="disk"))
+    assert pinned(app) == [pin | {"start": []} for pin in steps(2)]
+    after(app, edit("undo"))
+    assert pinned(app) == steps(2)
+
+
+@pytest.mark.parametrize(
+    "adopting",
+    [
+        edit("adopt", solver="extragradient", values={"step": 0.1}),
+        edit("option", solver="extragradient", name="step", value="0.1"),
+    ],
+)
+def test_a_sweep_outlives_the_adoption_of_a_value(opened, adopting):
+    app = opened("rotation", "extragradient", {"part": "Sweep"}, step=0.5, max_iterations=5)
+    visitor = app.session_state.visitor
+    sweep = visitor.memory["tune.work"].sweep
+    after(app, adopting)
+    assert visitor.work.draft.solver_options["step"] == 0.1
+    assert visitor.memory["tune.work"].sweep is sweep
+    after(app, edit("option", solver="extragradient", name="max_iterations", value="6"))
+    assert visitor.memory["tune.work"].sweep is not sweep
+
+
+def test_a_degenerate_solution_has_a_reason_in_place_of_the_eigenvalues(opened):
+    app = opened("rotation", "projection", {"part": "Step size"})
+    assert "degenerate" in after(
+        app,
+        edit("text", name="constraints", value="0 <= x, y <= 1"),
+        edit("text", name="F", value="x\ny"),
+    )

@@ -19,7 +19,9 @@ from vipcore.arrays import Array
 from vipcore.caching import cached_property
 from vipcore.driver import solve
 from vipcore.errors import InputError
+from vipcore.problem import Problem
 from vipcore.result import Result
+from vipcore.solvers.base import Solver
 from vipcore.solvers.projection import Projection
 from vipcore.solvers.typed import Typed
 from vipcore.verification.verify import Solution
@@ -51,10 +53,9 @@ class Observed(NamedTuple):
     is_own: bool  # from the given run, and not from one that was started beside the solution
 
 
-def step_options(result: Result) -> list[str]:
+def step_options(solver: Solver, problem: Problem) -> list[str]:
     """The options that a rate can be drawn against, with the step size first."""
-    solver = result.solver
-    values = solver.option_values() | solver.in_force(result.problem)
+    values = solver.option_values() | solver.in_force(problem)
     names = solver.reading.numbers if isinstance(solver, Typed) else values.keys() & _STEP_NAMES
     positive = (name for name in names if (values[name] or 0) > 0)
     return sorted(positive, key=lambda name: name not in _STEP_NAMES)
@@ -91,7 +92,7 @@ class Linearised:
         self.solution = _chosen(result, known)
         self._near = Neighbourhood(problem, self.solution)
         self.dimension = self._near.face.shape[1]
-        options = step_options(result)
+        options = step_options(solver, problem)
         self.option = option if option in options else next(iter(options), None)
         values = solver.option_values() | solver.in_force(problem)
         self.step: float | None = values[self.option] if self.option else None

@@ -1,5 +1,6 @@
 """The solutions over a range of one parameter."""
 
+import math
 import time
 from dataclasses import replace
 from itertools import count
@@ -10,7 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from vipcore import wording
 from vipcore.errors import InputError
-from vipcore.experiments.branches import SECTIONS, Diagram, variable_parameters
+from vipcore.experiments.branches import SECTIONS, Diagram, axes_of, variable_parameters
 from vipcore.options import as_typed
 from vipcore.problem import Problem
 from vipcore.spec import read_numbers
@@ -45,7 +46,8 @@ def show(problem: Problem, bar: DeltaGenerator) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = _choice("Parameter", "parameter", list(values))
         typed = _range_field(name, values[name])
-        axis = problem.variables.index(_choice("Variable", "variable", list(problem.variables)))
+        axes = axes_of(problem)
+        axis = axes.index(_choice("Draw", "variable", axes))
     if len(ends := read_numbers(typed, "range")) != 2:
         raise InputError("Give two numbers, as in -1, 1.", "range")
     value = values[name]
@@ -61,9 +63,7 @@ def show(problem: Problem, bar: DeltaGenerator) -> None:
 
 
 def _open_example() -> None:
-    draft = Draft.of_example(_EXAMPLE)
-    draft.page("tune")["part"] = pins.choices().get("part")
-    session.work().open(draft)
+    session.work().open(Draft.of_example(_EXAMPLE))
 
 
 def _choice(label: str, name: str, options: list[str]) -> str:
@@ -110,6 +110,13 @@ def _summary(diagram: Diagram) -> None:
     if stretches:
         listed = "; ".join(stretches[:_MOST_STRETCHES]) + "; …" * (len(stretches) > _MOST_STRETCHES)
         st.markdown(f"**Solutions found:** {literal(listed)}.")
+    if continua := diagram.continua():
+        listed = ", ".join(map(wording.number, continua[:_MOST_STRETCHES]))
+        st.markdown(literal(f"The solutions form a continuum at {diagram.parameter} = {listed}."))
+    if poles := [end.section.value for end in diagram.ends if end.escapes]:
+        digits = 2 - math.floor(math.log10(diagram.high - diagram.low))
+        near = ", ".join(dict.fromkeys(wording.number(round(a, digits), 6) for a in poles))
+        st.markdown(literal(f"A branch runs off to infinity near {diagram.parameter} = {near}."))
     proved, total = sum(section.is_proved for section in diagram.sections), len(diagram.sections)
     doubt = " At the others every point is verified, but a branch may be missing." * (
         proved < total

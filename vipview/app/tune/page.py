@@ -6,11 +6,16 @@ from vipcore.errors import InputError
 from vipview.app import editor, jobs, layout
 from vipview.app.choices import solver_picker
 from vipview.app.filing import filing_buttons
-from vipview.app.tune import basins, diagram, pinned, pins, sweep
+from vipview.app.tune import basins, diagram, pinned, pins, step_size, sweep
 from vipview.app.widgets import bound
 
 # These parts are a player with words beside it. The diagram is a chart under a row of controls.
-_PLAYED = {pins.PART: pinned.show, sweep.PART: sweep.show, "Basins": basins.show}
+_PLAYED = {
+    pins.PART: pinned.show,
+    step_size.PART: step_size.show,
+    sweep.PART: sweep.show,
+    "Basins": basins.show,
+}
 _PARTS = [*_PLAYED, "Solution diagram"]
 
 

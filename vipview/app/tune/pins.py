@@ -8,8 +8,10 @@ from vipcore.errors import InputError
 from vipcore.problem import Problem
 from vipcore.settings import Settings, choose
 from vipview.app import session, store
+from vipview.editing import edits
+from vipview.editing.work import Work
 
-MOST = 4
+MOST = 7  # with the sidebar's run, as many as the theme has styles for
 PART = "Pinned runs"
 _LONGEST = 60.0  # seconds for each, whatever a link asks for
 
@@ -36,6 +38,10 @@ class Pin:
             settings = replace(settings, solver=replace(settings.solver, max_seconds=_LONGEST))
         return problem, settings
 
+    def as_data(self) -> dict[str, Any]:
+        """As a link or an edit holds it."""
+        return {"run": _listed(self.run), "start": list(self.start)}
+
     def same_run(self, other: "Pin") -> bool:
         """Whether the two have the same settings and start."""
         # A matrix is tuples in a fresh pin and lists in one from a link.
@@ -55,8 +61,13 @@ def choices() -> dict[str, Any]:
 
 def read() -> list[Pin]:
     """The pins that are well formed. Their settings are checked when they are run."""
-    saved, pins = choices().get("pins"), []
-    for entry in saved[:MOST] if isinstance(saved, list) else ():
+    saved = choices().get("pins")
+    return _pins_in(saved[:MOST]) if isinstance(saved, list) else []
+
+
+def _pins_in(entries: list[Any]) -> list[Pin]:
+    pins = []
+    for entry in entries:
         match entry:
             case {"run": dict(run), "start": list(start)}:
                 with suppress(TypeError, ValueError, OverflowError):
@@ -64,34 +75,41 @@ def read() -> list[Pin]:
     return pins
 
 
-def write(pins: list[Pin]) -> None:
-    """Replaces the pins."""
-    choices()["pins"] = [
-        {"run": _listed(pin.run), "start": list(pin.start)} for pin in pins[-MOST:]
-    ]
-
-
-def add(*new: Pin) -> None:
-    """Pins runs last, in place of the oldest if there is no room."""
-    write([*(pin for pin in read() if not any(map(pin.same_run, new))), *new])
-
-
-def remove(place: int) -> None:
-    """Unpins the run at this place."""
-    write([pin for i, pin in enumerate(read()) if i != place])
+def _add(*new: Pin) -> None:
+    pinned = read()
+    for pin in new:
+        pinned += [] if any(map(pin.same_run, pinned)) else [pin]
+    if len(pinned) > MOST:
+        raise InputError(
+            f"There is room for {MOST} pins, so nothing was pinned. Unpin a run first."
+        )
+    choices()["pins"] = [pin.as_data() for pin in pinned]
 
 
 def compare(run: Pin, other: Pin) -> None:
     """Pins a run and another to set beside it, and turns the Tune page to them."""
-    add(run, other)
     choices()["part"] = PART
+    _add(run, other)
 
 
-def take_up(pin: Pin) -> None:
+# An edit names its pin by the settings, since the places may have changed when its turn comes.
+@edits.kind("pin")
+def _pin(work: Work, pin: dict[str, Any]) -> None:
+    _add(*_pins_in([pin]))
+
+
+@edits.kind("unpin")
+def _unpin(work: Work, pin: dict[str, Any]) -> None:
+    pinned = read()
+    gone = [each for each in pinned if any(map(each.same_run, _pins_in([pin])))][:1]
+    choices()["pins"] = [each.as_data() for each in pinned if not any(each is g for g in gone)]
+
+
+@edits.kind("use pin")
+def _take_up(work: Work, pin: dict[str, Any]) -> None:
     """Puts a run's settings and start in the sidebar, for every page."""
-    draft = session.draft()
-    with suppress(InputError):
-        table = choose(store.problem_of(draft.spec()), pin.run).as_table()
-        draft.adopt(table, alone=True)
-        if pin.start:
-            draft.text["start"] = ", ".join(repr(x).removesuffix(".0") for x in pin.start)
+    for each in _pins_in([pin]):
+        table = choose(store.problem_of(work.draft.spec()), each.run).as_table()
+        work.draft.adopt(table, alone=True)
+        if each.start:
+            work.draft.text["start"] = ", ".join(repr(x).removesuffix(".0") for x in each.start)

@@ -5,9 +5,10 @@ import streamlit as st
 from vipcore import wording
 from vipcore.analysis.facts import match
 from vipcore.result import Result
-from vipview.app import diagnosis, session, store
+from vipview.app import diagnosis, fields, store
 from vipview.app.tune import pins
 from vipview.app.widgets import literal
+from vipview.editing.edits import edit
 
 
 def outcome(result: Result, survey: Result) -> str:
@@ -26,13 +27,13 @@ def pin_button(result: Result, key: str) -> None:
     """A button that pins the run, unless it is pinned."""
     pin = pins.Pin.of(result.problem, result.settings)
     is_pinned = any(map(pin.same_run, pins.read()))
-    st.button(
+    fields.button(
         "Pinned" if is_pinned else "Pin this run",
-        icon=":material/push_pin:",
+        edit("pin", pin=pin.as_data()),
+        icon="push_pin",
         key=key,
-        disabled=is_pinned,
-        on_click=session.later,
-        args=(pins.add, pin),
+        is_disabled=is_pinned,
+        is_single=True,
         help=f"Keeps it under {pins.PART}, where up to {pins.MOST} play together.",
     )
 

@@ -1,8 +1,10 @@
 """A sweep of one or two options over seeds, and the replay of any run in it."""
 
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import count
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -13,14 +15,20 @@ from vipcore.experiments.sweeps import Index, Sweep, fill, plan
 from vipcore.options import as_typed
 from vipcore.problem import Problem
 from vipcore.result import Result
+from vipcore.solvers import solver_class
+from vipcore.spec import Spec
 from vipview import player
-from vipview.app import jobs, session, store
+from vipview.app import fields, jobs, live, session, store
 from vipview.app.tune import pins, runs, sweep_form
 from vipview.app.viewing import view_picker
 from vipview.app.widgets import bound, literal, stored
 from vipview.charts import sweeps as charts
+from vipview.editing import edits
+from vipview.editing.edits import edit
+from vipview.editing.work import Work
 from vipview.scenes import scene_of
 from vipview.scenes.known import with_known
+from vipview.spreadsheet import csv_text
 
 PART, SLOT = "Sweep", "tune.sweep"
 # Seconds.
@@ -37,6 +45,7 @@ class _Work:
 
     key: str
     sweep: Sweep
+    origin: Result  # the sidebar's run when it was planned
     seconds: float  # that the next job may take
     attempt: int = 0
 
@@ -54,10 +63,10 @@ def show(problem: Problem, aside: DeltaGenerator, stage: DeltaGenerator) -> None
         survey = store.survey_of(problem)
     with form:
         work = _work(current, survey)
-    options, sweep = sweep_form.sweepable(current.settings), work.sweep
+    options, sweep = sweep_form.sweepable(work.origin.settings), work.sweep
     titles = [sweep_form.axis_title(name, options[name]) for name in sweep.options]
     with bar:
-        measure = _measure(current, survey)
+        measure = _measure(work.origin, survey)
     with status:
         if work.seconds and sweep.remaining():
             _run(work, titles, measure)
@@ -71,7 +80,9 @@ def show(problem: Problem, aside: DeltaGenerator, stage: DeltaGenerator) -> None
         pins.choices()["cell"] = [*cell, _first_done(sweep, cell)]
         st.rerun()
     if chosen:
-        _replay(sweep, chosen, survey, heading, stage)
+        _replay(sweep, chosen, current, survey, heading, stage)
+    if not live.is_hurried():
+        _table(sweep)
 
 
 def _own(problem: Problem) -> pins.Pin:
@@ -79,20 +90,51 @@ def _own(problem: Problem) -> pins.Pin:
 
 
 def _work(current: Result, survey: Result) -> _Work:
-    values, seeds = sweep_form.read(current, survey.solutions)
-    fixed = current.settings.as_table()
+    work: _Work | None = session.memory().get("tune.work")
+    # The form suggests values around the sidebar's. A swept option that is set there, as by
+    # adopting a cell, must not move them, or the finished sweep would be lost.
+    origin, swept = current, work.sweep.options if work else {}
+    if work and _apart_from(swept, current) == _apart_from(swept, work.origin):
+        origin = work.origin
+    values, seeds = sweep_form.read(origin, survey.solutions)
+    fixed = _apart_from(values, current)[1]
     first = fixed.pop("seed")
     fixed["max_seconds"] = min(current.solver.max_seconds, _ONE_RUN)
     key = store.key_of(current.problem, values, seeds, first, fixed)
-    work: _Work | None = session.memory().get("tune.work")
     if work is None or work.key != key:
         jobs.forget(SLOT)
         sweep = plan(current.problem, values, range(first, first + seeds), fixed)
         is_light = current.seconds * sweep.solutions.size <= _LIGHT
-        work = session.memory()["tune.work"] = _Work(key, sweep, _UNASKED * is_light)
+        work = session.memory()["tune.work"] = _Work(key, sweep, origin, _UNASKED * is_light)
     if asked := session.memory().pop("tune.asked", 0):
         work.seconds, work.attempt = asked, work.attempt + 1
     return work
+
+
+def _apart_from(swept: Mapping[str, Any], run: Result) -> tuple[Spec, dict[str, Any]]:
+    table = run.settings.as_table()
+    return run.problem.spec, {name: table[name] for name in table if name not in swept}
+
+
+@edits.kind("adopt")
+def _adopt(work: Work, solver: str, values: dict[str, Any]) -> None:
+    """Puts a cell's values in the sidebar."""
+    work.draft.adopt({**values, "solver": solver_class(solver).name})
+    for name in (name for name, value in values.items() if value is None):
+        work.draft.solver_options.pop(name, None)
+
+
+def _table(sweep: Sweep) -> None:
+    if not (rows := sweep.rows()):
+        return
+    cells = [["auto" if value is None else value for value in row.values()] for row in rows]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**{wording.count(len(rows), 'run')}**", width="stretch")
+        fields.download(
+            "Table as CSV", "sweep.csv", lambda: csv_text(list(rows[0]), cells), icon="download"
+        )
+    brief = dict.fromkeys(("residual", "seconds"), st.column_config.NumberColumn(format="%.3g"))
+    st.dataframe(rows, hide_index=True, column_config=brief, placeholder="auto")
 
 
 def _measure(current: Result, survey: Result) -> str:
@@ -164,7 +206,12 @@ def _chosen(sweep: Sweep) -> Index | None:
 
 
 def _replay(
-    sweep: Sweep, index: Index, survey: Result, heading: DeltaGenerator, stage: DeltaGenerator
+    sweep: Sweep,
+    index: Index,
+    current: Result,
+    survey: Result,
+    heading: DeltaGenerator,
+    stage: DeltaGenerator,
 ) -> None:
     cell, keywords = index[:-1], sweep.keywords(index)
 
@@ -191,8 +238,18 @@ def _replay(
                 )
         with st.container():
             result = store.result_of(sweep.problem, sweep.settings(index), "tune.replay")
-        with st.container(key="tune-outcome"):
-            st.markdown(runs.outcome(result, survey))
+        with st.container(horizontal=True, vertical_alignment="center", key="tune-outcome"):
+            st.markdown(runs.outcome(result, survey), width="stretch")
+            values = {name: keywords[name] for name in sweep.options}
+            tables = [run.settings.as_table() for run in (result, current)]
+            is_adopted = all(tables[0].get(name) == tables[1].get(name) for name in values)
+            fields.button(
+                "Adopted" if is_adopted else "Adopt",
+                edit("adopt", solver=result.solver.name, values=values),
+                key="tune.adopt",
+                help="Puts this cell's values in the sidebar.",
+                is_disabled=is_adopted,
+            )
         view = view_picker(sweep.problem)
     with stage:
         key = (store.run_key(result), store.run_key(survey))

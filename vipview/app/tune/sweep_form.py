@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from vipcore.analysis.diagnosis import suspicions
 from vipcore.errors import InputError
 from vipcore.experiments.sweeps import suggested_values
 from vipcore.merits import MERITS
@@ -14,7 +15,7 @@ from vipcore.verification.verify import Solution
 from vipview.app.tune import pins
 from vipview.app.widgets import literal, stored
 from vipview.editing.watching import can_run
-from vipview.scenes import diagnoses_of
+from vipview.scenes.methods import method_of
 
 MOST_VALUES, MOST_SEEDS = 12, 30
 _NONE = "none"
@@ -72,7 +73,8 @@ def _table(parent: dict[str, Any], name: str) -> dict[str, Any]:
 
 def _likeliest(current: Result, known: list[Solution], options: dict[str, Option]) -> str:
     """The option that a diagnosis blames, or one that has a slider, or the first number."""
-    blamed = [name for each in diagnoses_of(current, known) for name in each.keywords]
+    faults = suspicions(current, method_of(current).diagnoses, known)
+    blamed = [name for remedies in faults for name in remedies[0].keywords]
     numbers = [name for name, option in options.items() if option.kind in ("number", "integer")]
     telling = [name for name in numbers if options[name].slider]
     changed = sorted(current.solver.changed(), key=lambda name: name not in telling)
