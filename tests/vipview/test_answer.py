@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from vipcore import Problem, load, solve
 from vipcore.analysis.normals import normals_at
+from vipcore.builders import from_network
 from vipview.answer import answer_html, count_sentence
 
 
@@ -88,3 +89,15 @@ def test_the_normals_add_up_to_minus_f(target, which):
     total = sum((each.multiplier * each.vector for each in normals), np.zeros(3))
     assert total == pytest.approx(target - solution.x, abs=1e-7)
     assert all(each.multiplier >= 0 or each.is_equality for each in normals)
+
+
+def test_unique_link_flows_are_told_from_their_continuum_of_path_flows():
+    said = []
+    for power in ("", "^2"):
+        links = "\n".join(f"{ends}, {k} + f{power}" for ends in ("A, B", "B, C") for k in (1, 2))
+        result = solve(Problem.from_spec(from_network(links, "A, C, 5")))
+        said.append(count_sentence(result, result))
+    assert said == [
+        "The link flows are unique, proved. The path flows form a continuum.",
+        "Found one set of link flows, for which the path flows form a continuum.",
+    ]

@@ -1,5 +1,6 @@
 """What selfish routing costs: a network's system optimum beside its equilibrium."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from vipcore.picture import Network
 from vipcore.problem import Problem
 from vipcore.sets.base import FeasibleSet
 from vipcore.sets.sampling import sample
+from vipcore.verification.solution import Solution
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,17 @@ def system_optimum(problem: Problem, start: Array | None = None) -> SystemOptimu
         bool(curvatures(slopes, region.hull[1]).min(initial=0) > -1e-5),
         np.nan if selfish is None else network.total(selfish[None]).item(),
     )
+
+
+def differ_only_in_paths(problem: Problem, solutions: Sequence[Solution]) -> bool:
+    """Whether they are one continuum of path flows, with the same link flows all along it."""
+    network = problem.picture
+    if not (isinstance(network, Network) and network.paths and len(solutions) == 1):
+        return False
+    if (along := solutions[0].continuum) is None:
+        return False
+    flows = network.flow(along)
+    return bool(np.ptp(flows, axis=0).max() <= 1e-7 * np.abs(flows).max())
 
 
 def _marginal_tolls(flow: Array, uses: Array, slopes: Array) -> Array:

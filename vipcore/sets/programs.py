@@ -13,6 +13,7 @@ _OPTIMAL, _EQUALITY, _NO_BOUND = 1, 5, 1e30
 # leaves points outside; the looser values are for degenerate corners, where it can cycle.
 _TOLERANCES = (1e-14, 1e-12, 1e-10)
 _NOISE, _SMALL = 1e-14, 1e-5  # sizes of an entry in a row of length 1
+_LONG_STEP = 4.0  # in sizes of the polyhedron
 _SOLVED, _INFEASIBLE, _UNBOUNDED = 0, 2, 3  # linprog's other statuses are failures
 _TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 _HIGHS_SETTINGS = (
@@ -69,6 +70,13 @@ class Programs:
             # A proximal step can stall before the optimum, so the duals have to confirm it.
             if flag == _OPTIMAL and np.abs(cost + multipliers @ self.rows).max() < 1e-11:
                 return point, multipliers
+            # DAQP calls some products of simplices unbounded. Two long projected steps cost far
+            # less than HiGHS, and the second stays where it is at a maximiser.
+            stride = _LONG_STEP * scale
+            if np.isfinite(first := self.project(-stride * cost)[0]).all():
+                point, multipliers = self.project(first - stride * cost)
+                if np.abs(cost + multipliers @ self.rows / stride).max() < 1e-13:
+                    return point, multipliers / stride
         return self._maximise_by_simplex(cost, scale)
 
     @cached_property

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from vipcore.analysis.facts import places_among
+from vipcore.analysis.traffic import differ_only_in_paths
 from vipcore.result import Result
 from vipcore.verification.verify import Solution
 from vipcore.wording import count
@@ -11,6 +12,10 @@ from vipcore.wording import count
 def count_sentence(result: Result, survey: Result) -> str:
     """What a run found, set against a search for all solutions, which may be the run itself."""
     found = result.solutions
+    if differ_only_in_paths(result.problem, found) and len(survey.solutions) == 1:
+        if result.complete:
+            return "The link flows are unique, proved. The path flows form a continuum."
+        return "Found one set of link flows, for which the path flows form a continuum."
     if result.complete:
         if not found:
             return "There is no solution, proved."

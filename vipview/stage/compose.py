@@ -21,6 +21,7 @@ from vipview.stage.plane import Plane, plane_of, window_of
 from vipview.stage.spanning import solution_points
 from vipview.stage.terrain import terrain_of
 from vipview.stage.view import LANDSCAPES, View, dimension, is_too_large, mode_of
+from vipview.views import VIEWS
 
 MAX_ASPECT = 6  # a longer and thinner picture than this gives up equal axis scales
 _MOST_STEPS = 120  # of a run whose steps are wide enough in a chart to show θ along them
@@ -41,7 +42,8 @@ def compose(scene: Scene, view: View) -> Picture:
             view = replace(view, resolution=min(view.resolution, _COARSE))
         plane = plane_of(scene, view)
         picture = _spatial(scene, view, mode, plane)
-    picture.caption = " ".join(filter(None, [scene.caption, picture.caption]))
+    if picture.drawing is None or picture.mode not in VIEWS:  # it speaks of the scene's own marks
+        picture.caption = " ".join(filter(None, [scene.caption, picture.caption]))
     picture.frames = [_frame(frame, scene, plane) for frame in scene.frames]
     picture.loop = None if scene.loop is None else _loop(scene.loop)
     picture.charts = [_chart(chart) for chart in _charts(scene)]

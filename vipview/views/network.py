@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from vipcore.analysis.traffic import SystemOptimum, system_optimum
+from vipcore.analysis.traffic import SystemOptimum, differ_only_in_paths, system_optimum
 from vipcore.arrays import Array
 from vipcore.picture import Network
 from vipcore.problem import Problem
@@ -69,6 +69,9 @@ def draw(scene: Scene, points: Array) -> Drawing:
         *_totals(network, points, optimum, [(low[0] + high[0]) / 2, high[1]]),
         Shapes("texts", "words", labels, texts=short, box="paper", keys=keys),
     ]
+    caption = "A link's width shows its flow."
+    if differ_only_in_paths(problem, scene.solutions):
+        caption += " The tables show one of many ways to split these link flows among the paths."
     tables = _path_tables(problem, network, points, is_open, time, toll)
     return Drawing(
         "network",
@@ -77,7 +80,7 @@ def draw(scene: Scene, points: Array) -> Drawing:
         shapes,
         tables + ([_optimum_table(network, optimum, flow, keys)] if optimum else []),
         ramp=ramp if word else None,
-        caption="A link's width shows its flow.",
+        caption=caption,
         handles={f"node {x}": at.tolist() for x, at in zip(network.nodes, places, strict=True)},
         tools={"close": "closes a link", "toll": "tolls it"},
     )
