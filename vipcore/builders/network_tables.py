@@ -17,6 +17,8 @@ _HEADINGS = (
     r"cost|(travel )?time|delay|latency|amount|demand|trips|volume|flow",
 )
 _GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2},\d{3}(?![\d.,])|\d[.,]\d+[.,]\d|\d[ ']\d{3}(?!\d)")
+_CALL, _COMMA = re.compile(r"[^\W\d]\w{1,9} ?[(\[]"), re.compile(r"(?<=\d),(?=\d)")
+_AMBIGUOUS = "'{}' is ambiguous. Write decimals with a point, and no thousands separator."
 
 
 class Row(NamedTuple):
@@ -70,7 +72,7 @@ def read_rows(data: str | bytes, section: str, third: str) -> list[Row]:
             found.append(_row(line, cells, third, is_too_long=bool(header) and len(cells) > 3))
     if not found:
         raise InputError(f"Write a line 'from, to, {third}' for each.", section)
-    return found
+    return _with_decimal_points(found, section)
 
 
 def _cells(text: str, delimiter: str, section: str) -> list[tuple[int, list[str]]]:
@@ -128,17 +130,29 @@ def _row(line: int, cells: list[str], third: str, is_too_long: bool) -> Row:
             f"It has more cells than from, to and {third}. Write decimals with a point, and name "
             "any further columns in a header."
         )
-    if len(cells) < 3 or not all(cells):
+    if len(cells) < 3:
         raise InputError(f"Write from, to and {third}, with commas between them.")
+    if not all(cells):
+        empty = ("from", "to", third)[cells.index("")]
+        raise InputError(f"Its cell '{empty}' is empty. Leave out rows of units or totals.")
     tail, head, formula = (cell.removeprefix("'") for cell in cells)
     if not (tail and head) or max(len(tail), len(head)) > limits.NAME_LENGTH:
         raise InputError(f"A node's name has from 1 to {limits.NAME_LENGTH} characters.")
     if tail == head:
         raise InputError(f"It leads from '{tail}' to itself.")
     if grouped := _GROUPED.search(formula):
-        raise InputError(
-            f"'{grouped[0]}' is ambiguous. Write decimals with a point, and no thousands separator."
-        )
-    if not re.search(r"[^\W\d]\w+\s*[(\[]", formula):  # a comma may part a function's arguments
-        formula = re.sub(r"(?<=\d),(?=\d)", ".", formula)
+        raise InputError(_AMBIGUOUS.format(grouped[0]))
     return Row(line, tail, head, formula.removeprefix("="))
+
+
+def _with_decimal_points(rows: list[Row], section: str) -> list[Row]:
+    """Beside decimal commas, the point of 1.200 may be a thousands separator."""
+    # In a formula with a function, a comma may part the arguments.
+    changed = [
+        row if _CALL.search(row.formula) else row._replace(formula=_COMMA.sub(".", row.formula))
+        for row in rows
+    ]
+    for row in rows if changed != rows else ():
+        if grouped := re.search(r"(?<![\d.])[1-9]\d{0,2}\.\d{3}(?!\d)", row.formula):
+            raise InputError(_AMBIGUOUS.format(grouped[0]), section, row.line)
+    return changed

@@ -1,5 +1,6 @@
 """Traffic on a network (Wardrop 1952), with a variable for the flow on each path."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -65,6 +66,7 @@ def from_network(
         carried = " + ".join(f"{h}{len(paths) + k + 1}" for k in range(len(own)))
         constraints.append(f"{carried} = {trip.formula}  # {trip.tail} → {trip.head}")
         paths += own
+    notices[:0] = _idle_links(roads, paths)
     flows, picture, F = [], [], []
     for k, road in enumerate(roads):
         users = " + ".join(f"{h}{p}" for p, path in enumerate(paths, 1) if k in path)
@@ -88,6 +90,26 @@ def from_network(
         description=" ".join([f"{h} holds the flows on {counted}.", _SAID[optimum], *notices[:3]]),
         picture=tuple(map(str, picture)),
     )
+
+
+def _idle_links(roads: Sequence[Row], paths: Sequence[Path]) -> list[str]:
+    """A sentence on the links that no path uses. A node that seems misspelt there is refused."""
+    idle = sorted(set(range(len(roads))).difference(*paths))
+    spellings: dict[str, set[str]] = {}
+
+    def plain(name: str) -> str:
+        return unicodedata.normalize("NFKC", name).casefold().strip(" .")
+
+    for row in roads:
+        for name in (row.tail, row.head):
+            spellings.setdefault(plain(name), set()).add(name)
+    for row in (roads[k] for k in idle):
+        for name in (row.tail, row.head):
+            if others := spellings[plain(name)] - {name}:
+                cause = f"No path uses this link. Is '{name}' the same node as '{min(others)}'?"
+                raise InputError(cause, "links", row.line)
+    listed = ", ".join(str(k + 1) for k in idle[:8]) + ", …" * (len(idle) > 8)
+    return [f"No path uses link{'s' * (len(idle) > 1)} {listed}."] * bool(idle)
 
 
 def _vector(name: str, entries: Sequence[str], roads: Sequence[Row]) -> list[str]:
