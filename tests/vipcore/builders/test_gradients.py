@@ -26,6 +26,7 @@ def test_a_built_problem_has_the_solutions_that_were_meant(case):
 
 PARTS = ["x^2/x", "sqrt(x)^2", "log(x y)", "y log(y)", "x^a", "cbrt(x)^3", "exp(log(y))", "x/a"]
 PARTS += ["x y^3", "sin(a x)", "2^x", "(x^2 - 1)/(x - 1)", "asin(y/2)", "max(a, 1) y", "log2(a) x"]
+PARTS += ["x sqrt(x^2)", "x^1.5 y/(2x)", "(x y)^2 sqrt(y)/x^3"]
 GRID = np.array([(x, y) for x in (-1.5, 0, 0.5, 1) for y in (-0.5, 0, 1.5, 3)])
 
 
@@ -47,6 +48,16 @@ def test_every_route_gives_the_gradient_on_the_domain_of_the_objective(parts):
 def test_a_gradient_with_a_domain_is_still_proved():
     result = solve(Problem.from_spec(from_objective("x^2/2 - log(x) + y^2/2 - 4log(y)")))
     assert result.complete and [s.x.tolist() for s in result.solutions] == [[1, 2]]
+
+
+def test_the_least_entropy_is_still_proved():
+    result = solve(Problem.from_spec(from_objective("x log(x) + y log(y)", "0 <= x, y <= 1")))
+    assert result.complete and result.solutions[0].x == pytest.approx([1 / np.e] * 2)
+
+
+@pytest.mark.parametrize("text", ["x sqrt(x) + x + y", "x y sqrt(x) + x + y", "sqrt(x)^2 + y"])
+def test_a_minimum_on_the_edge_of_the_domain_is_kept_if_the_slope_there_is_finite(text):
+    assert [x.tolist() for x in solutions(from_objective(text, "0 <= x, y <= 3"))] == [[0, 0]]
 
 
 def test_a_variable_that_only_constraints_mention_is_announced():

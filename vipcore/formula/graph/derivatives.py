@@ -3,16 +3,25 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial, reduce
 
 from vipcore.formula.graph.graph import ONE, ZERO, Graph, times
 from vipcore.formula.graph.operations import operation
 
 # A coefficient stays beside its node until a sum needs it, which halves the nodes made.
 _Term = tuple[Fraction, int]
+_MOST_FACTORS = 24  # a longer product is left as it is
 
 
-def differentiate(graph: Graph, outputs: Sequence[int], variables: Sequence[int]) -> list[int]:
-    """∂outputs/∂variables, row by row. At a kink it is one of the one-sided derivatives."""
+def differentiate(
+    graph: Graph, outputs: Sequence[int], variables: Sequence[int], cancels: bool = False
+) -> list[int]:
+    """∂outputs/∂variables, row by row. At a kink it is one of the one-sided derivatives.
+
+    With `cancels`, powers of one base in a product are joined, so that the derivative of x sqrt(x)
+    has a value at 0, and that of x log(x) has no factor x/x, which intervals cannot bound there.
+    """
+    multiply = partial(_cancelled, graph) if cancels else graph.bare_product
     rows: dict[int, dict[int, _Term]] = {}
     wanted = set(variables)
     for node in graph.ancestors(outputs):
@@ -34,9 +43,7 @@ def differentiate(graph: Graph, outputs: Sequence[int], variables: Sequence[int]
                 else graph.factored(_partial(graph, node, place))
             )
             for variable, (b, inner) in rows[arg].items():
-                terms.setdefault(variable, []).append(
-                    (times(a, b), graph.bare_product(outer, inner))
-                )
+                terms.setdefault(variable, []).append((times(a, b), multiply(outer, inner)))
         rows[node] = {
             variable: graph.factored(graph.sum(parts)) if len(parts) > 1 else parts[0]
             for variable, parts in terms.items()
@@ -47,7 +54,8 @@ def differentiate(graph: Graph, outputs: Sequence[int], variables: Sequence[int]
 
 def gradient(graph: Graph, formula: int, variables: Sequence[int]) -> list[int]:
     """The partial derivatives, undefined where the formula is: that of log(x) is 1/x + 0 log(x)."""
-    slopes, limiting = differentiate(graph, [formula], variables), restrictions(graph, formula)
+    limiting = _restrictions(graph, formula)
+    slopes = differentiate(graph, [formula], variables, cancels=bool(limiting))
     if not limiting:
         return slopes
     domain = graph.sum((ZERO, node) for node in limiting)
@@ -59,7 +67,30 @@ def gradient(graph: Graph, formula: int, variables: Sequence[int]) -> list[int]:
     ]
 
 
-def restrictions(graph: Graph, formula: int) -> set[int]:
+def _cancelled(graph: Graph, left: int, right: int) -> int:
+    """The product, with any base that stands both above and below the line raised only once."""
+    pending, powers = [(left, ONE), (right, ONE)], dict[int, list[Fraction]]()
+    for _ in range(2 * _MOST_FACTORS):
+        if not pending:
+            break
+        node, power = pending.pop()
+        op, args, data = graph.nodes[node]
+        if op in ("mul", "div"):
+            pending += [(args[0], power), (args[1], power if op == "mul" else -power)]
+        elif op == "pow" and data.denominator == 1:
+            pending.append((args[0], power * data))
+        elif op in ("pow", "sqrt"):  # its base is not opened, as sqrt(x^2) is not x
+            powers.setdefault(args[0], []).append(power * (data or Fraction(1, 2)))
+        elif node != graph.one:
+            powers.setdefault(node, []).append(power)
+    if pending or not any(min(each) < 0 < max(each) for each in powers.values()):
+        return graph.bare_product(left, right)
+    totals = {base: sum(each, ZERO) for base, each in powers.items()}
+    factors = (graph.power(base, graph.number(total)) for base, total in totals.items() if total)
+    return reduce(graph.multiply, factors, graph.one)
+
+
+def _restrictions(graph: Graph, formula: int) -> set[int]:
     """The operations in a formula that are undefined for some values of the variables."""
     found = set()
     for node in graph.ancestors([formula]):
