@@ -104,10 +104,11 @@ def domain_edges(points: Candidates) -> None:
 def roots_beside_zero(points: Candidates) -> None:
     """The roots of log(x) + 30 and sqrt(x) - 1e-8 are too near 0 for the window's units."""
     problem = points.problem
-    if None not in points.solutions or not problem.function.is_inexact.any():
+    # This is a last resort, since most points that end beside 0 have merely slid into a pole.
+    if any(points.solutions) or not problem.function.is_inexact.any():
         return
     unit = np.minimum(1.0, problem.widths)
-    tiny = (np.abs(points.points) < tolerances.NEAR * unit) & points.failed[:, None]
+    tiny = np.abs(points.points) < tolerances.NEAR * unit
     if not len(rows := np.flatnonzero(tiny.any(axis=1))[:_MOST_TINY]):
         return
     jacobian = problem.function.derivative  # of whose n² entries most are the same number

@@ -184,7 +184,7 @@ def _converge(equations: _Equations, correctors: int = 0) -> Refined | None:
     n, z = equations.n, equations.start.copy()
     noise = Decimal(10) ** (-2 * equations.digits // 3)
     progress, active_sets = _Progress(equations.units[:n]), set()
-    first_length = _ZERO
+    first_length, norms = _ZERO, list[Decimal]()
     for _ in range(_STEPS):
         for _ in range(correctors):
             residual, matrix, free = equations.linearised(z)
@@ -196,7 +196,7 @@ def _converge(equations: _Equations, correctors: int = 0) -> Refined | None:
             return Refined(z[:n].astype(float), progress.is_linear)
         step = _damped_step(matrix, residual, noise)
         length = np.abs(step[:n]).max()
-        first_length = first_length or length
+        first_length, norms = first_length or length, [*norms, norm]
         limit = progress.note(z, norm, length + noise)
         # The steps also die out at a least residual above 0, but there they promise no gain.
         if progress.has_arrived and np.abs(matrix @ step + residual).max() < norm / 2:
@@ -213,7 +213,8 @@ def _converge(equations: _Equations, correctors: int = 0) -> Refined | None:
         return Refined(equations.start[:n].astype(float))
     # If a multiple root lies in a curved valley, each step leaves the valley's floor. The steps
     # then shrink while the residual does not, and heavily damped ones must lead back to the floor.
-    is_in_valley = not correctors and length < first_length / 2
+    rises = sum(later > earlier for earlier, later in pairwise(norms[-_PATIENCE:]))
+    is_in_valley = not correctors and length < first_length / 2 and rises >= 2
     return _converge(equations, _CORRECTORS) if is_in_valley else None
 
 
