@@ -118,8 +118,16 @@ def merit_landscape(merit: Merit) -> Landscape:
 
 def flaw_layers(flaws: Sequence[Flaw]) -> list[Layer]:
     """The points that show a user's function to be no merit function."""
+    styles = {"negative": "series-3", "zero at a non-solution": "missed"}
     return [
-        Layer(words, "points", "missed", flaw.x[None], notes=[flaw.sentence], tag=words)
+        Layer(
+            words,
+            "points",
+            styles.get(flaw.kind, "parent"),
+            flaw.x[None],
+            notes=[flaw.sentence],
+            tag=words,
+        )
         for flaw in flaws
         for words in [f"$θ$ is {flaw.kind}"]
     ]

@@ -100,7 +100,7 @@ def scene(result: Result) -> Scene:
     ]
     marks += [reached, *ends]
     caption = common.thinning_caption(len(steps), len(result.steps))
-    points = np.array([step.x for step in steps])
+    points = np.array([step.origin.x + way * step.radius for step in steps for way in (-1, 1)])
     bounds = common.bounds_around(result.problem, points) if has_tangents else None
     return common.run_scene(result, marks, frames, charts, caption=caption, bounds=bounds)
 

@@ -17,7 +17,6 @@ from vipview.scenes import common, tunnels
 from vipview.scenes.common import Marks
 from vipview.scenes.families import fitness_text
 
-_OURS = "The thesis only proposes this method. The details are ours."
 Told = tuple[str, str, Array]  # a step's title, its sentence, and the points to keep in view
 
 
@@ -125,7 +124,7 @@ def _scene(
         frames,
         charts,
         modifications=steps[-1].modifications,
-        caption=f"{common.thinning_caption(len(steps), len(result.steps))} {_OURS}".strip(),
+        caption=common.thinning_caption(len(steps), len(result.steps)),
     )
 
 
@@ -174,9 +173,10 @@ def _told_level(step: WalkStep) -> Told:
         by_chance = sorted(taken or uphill, key=lambda trial: trial.chance)
         shown = by_chance[0 if taken else -1]
         if shown.target.log_fitness < np.inf:
+            which = "The largest rise accepted" if taken else "The smallest rise"
             text += (
-                f": {'a' if taken else 'the least'} rise of $f_c$, from {_fitness(shown.origin)} "
-                f"to {_fitness(shown.target)}, had a chance of {_chance(shown)} at this temperature"
+                f". {which}, from $f_c = {_fitness(shown.origin)}$ to {_fitness(shown.target)}, "
+                f"had a chance of {_chance(shown)} at this temperature"
             )
         text += "."
     points = [level.trials[0].origin.z, *(trial.target.z for trial in level.trials)]

@@ -40,7 +40,8 @@ class Annealing(Walk):
     name = "annealing"
     label = "Simulated annealing"
     summary = (
-        "A point moves at random, uphill too while it is hot, and fills in each basin it finds."
+        "A point moves at random, uphill too while it is hot, and fills in each basin it finds. "
+        "The thesis only proposes this; the details are ours."
     )
 
     temperature: float = option(

@@ -38,7 +38,8 @@ class Tabu(Walk):
     name = "tabu"
     label = "Tabu search"
     summary = (
-        "A point takes its best move, uphill if need be, but may not go back where it has been."
+        "A point takes its best move, uphill if need be, but may not go back where it has been. "
+        "The thesis only proposes this; the details are ours."
     )
 
     reach: float = option(
