@@ -9,7 +9,7 @@ from contextlib import nullcontext
 from tests.browser.harness import chromium, settle, streamlit_server, watched_page
 
 # A word is a run of two letters or more outside a formula. A control is whatever takes a click or
-# a key, disabled or not, but for the picture's handles and a typeset symbol's definition.
+# a key, disabled or not, but for the handles and charts within the picture and its notes.
 COUNT = """() => {
   const isSeen = (node, box) => {
     const [x, y] = [box.x + box.width / 2, box.y + box.height / 2];
@@ -38,7 +38,7 @@ COUNT = """() => {
   }
   const kinds = "button, input, select, textarea, summary, a[href], .stTooltipHoverTarget";
   const controls = [...document.querySelectorAll(kinds)]
-    .filter((node) => !node.matches("[data-handle]") && !node.querySelector(kinds))
+    .filter((node) => !node.matches("[data-handle], .vip-opened *") && !node.querySelector(kinds))
     .filter((node) => isSeen(node, node.getBoundingClientRect()));
   for (const node of controls.filter((each) => each.matches("input[role=combobox], select"))) {
     words.push(...((node.selectedOptions?.[0].text ?? node.value).match(WORD) ?? []));

@@ -188,11 +188,20 @@ def _definitions(definitions: Sequence[Formula], most: int = _MOST_DEFINITIONS) 
     items = []
     for item in definitions[:most]:
         arguments = f"({', '.join(map(latex_name, item.arguments))})" if item.arguments else ""
-        shown = f"{latex_name(item.name, item.indices)}{arguments} = {_formula(item.tree)}"
+        shown = f"{latex_name(item.name, item.indices)}{arguments} = {_in_a_row(item.tree)}"
         items.append(_with_loops(shown, item))
     if len(definitions) > most:
         items.append(rf"\text{{and {len(definitions) - most} more}}")
     return items
+
+
+def _in_a_row(tree: Tree) -> str:
+    """A list of formulas as (a, b, c), since a column would take a line for each."""
+    if tree.kind != "list" or any(part.kind in ("list", "loop") for part in tree.parts):
+        return _formula(tree)
+    if tree.size > _LONGEST_FORMULA:
+        return _TOO_LONG
+    return "(" + r",\allowbreak\ ".join(map(_formula, tree.parts)) + ")"
 
 
 def _parameter(name: str, value: Any) -> str:

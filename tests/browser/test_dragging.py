@@ -79,7 +79,7 @@ def test_the_start_by_mouse_and_keyboard_and_undone(page, server):
     settle(page)
     assert linked(page).text["start"] == "0.5, -1"
     run = solve(load("waves").changed(start=[0.5, -1]), "rjn")
-    expect(verdict(page)).to_contain_text(run.outcome.sentence)
+    expect(page.locator(".st-key-vip-host")).to_contain_text(run.outcome.sentence)
     page.get_by_text("Variables, parameters, start").click()
     expect(field(page, "Start")).to_have_value("0.5, -1")
 

@@ -28,7 +28,8 @@ def test_a_newcomer_types_plays_turns_clicks_and_recovers(page, server):
     type_into(page, F, "u^3 - 1\nv + u - 3")
     type_into(page, "Constraints", "-3 <= u, v <= 3")
     settle(page)
-    expect(verdict(page)).to_contain_text("It found 1 of 1, proved")
+    expect(verdict(page)).to_contain_text("Found 1 solution, the only one.")
+    expect(page.locator(".vip-answer")).to_contain_text("u = 1, v = 2")
     expect(page.locator(".vip-solutions")).to_contain_text("(1, 2)")
 
     sent = []
@@ -107,7 +108,7 @@ def test_a_long_run_is_stopped_and_keeps_what_it_found(page, server, hold_runs):
     page.goto(server + link_to("himmelblau", solver="hea", max_evaluations=1_999_999))
     expect(page.get_by_test_id("stProgress")).to_contain_text(re.compile(r" [1-9]\d* solution"))
     page.get_by_role("button", name="Stop", exact=True).last.click()
-    expect(verdict(page)).to_contain_text("verified. The run was stopped")
+    expect(verdict(page)).to_contain_text(re.compile(r"Found.* The run was stopped"))
 
 
 def test_files_go_in_and_out_and_text_stays_text(page, server, tmp_path):
@@ -129,7 +130,7 @@ def test_files_go_in_and_out_and_text_stays_text(page, server, tmp_path):
         name,
         [1, 0],
     )
-    page.get_by_role("tab", name="Download").click()
+    press(page, "export")
     animation = download(page, "Animation (HTML)", tmp_path)
     page.context.set_offline(True)
     page.goto(animation.as_uri())
@@ -153,4 +154,5 @@ def test_a_builder_writes_the_formulas_and_a_misfit_is_explained(page, server):
     expect(field(page, F)).to_have_value("-A q\n-B^T p")
     expect(verdict(page)).to_contain_text("3 solutions")
     pick(page, "Solver", "lbb:")
-    expect(verdict(page)).to_contain_text("open rectangles")
+    settle(page)
+    expect(page.locator(".vip-text").first).to_contain_text("open rectangles")

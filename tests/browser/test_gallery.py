@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.harness import settle, wait_until_idle
-from tests.browser.steps import link_to, verdict
+from tests.browser.steps import link_to
 from vipcore.experiments.tables import thesis_tables
 from vipcore.solvers import SOLVERS
 from vipview.gallery.cards import read_groups
@@ -17,7 +17,7 @@ def test_every_card_opens_its_problem(page, server, group):
     page.goto(f"{server}/gallery")
     for card in GROUPS[group]:
         page.get_by_role("button", name=f"Open {card.title}", exact=True).click()
-        expect(verdict(page)).to_contain_text("evaluation")
+        expect(page.locator(".st-key-verdict")).to_contain_text("solution")
         settle(page)
         sidebar = page.get_by_test_id("stSidebar")
         assert chosen(sidebar, "Example") == card.title

@@ -66,8 +66,8 @@ def test_options_for_watching_follow_the_problem_and_a_misfit_offers_a_way_out(p
             assert ("cannot run" in first.inner_text()) == (name == "rjn")
     page.keyboard.press("Escape")
     push(page, "Use Semismooth Newton (newton)")
-    expect(verdict(page)).to_contain_text("evaluation")
-    expect(starting_point(page, "For watching")).to_be_checked()
+    expect(verdict(page)).to_contain_text("Found")
+    expect(starting_point(page, "As published")).to_have_count(0)
 
 
 def test_the_picture_follows_a_held_option_and_the_slide_is_one_step_of_undo(page, server):
@@ -95,6 +95,8 @@ def test_the_picture_follows_a_held_option_and_the_slide_is_one_step_of_undo(pag
     push(page, "Redo")
     expect(field(page, "Largest box")).to_have_value(radius)
     page.get_by_role("slider", name="Largest box").press("End")
+    expect(field(page, "Seed")).to_be_hidden()  # this run draws no random number
+    page.get_by_text("More options").click()
     push(page, "Roll a new seed")
     assert linked(page).solver_options["delta_max"] > float(radius)
     assert str(linked(page).seed) == field(page, "Seed").input_value() != "0"

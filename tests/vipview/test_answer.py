@@ -28,10 +28,10 @@ SEGMENT = Problem(["x + y - 1", "x + y - 1"], "x >= 0; y >= 0", define=["s = x +
     ("problem", "solver", "sentence"),
     [
         (CUBIC, "auto", "Exactly 3 solutions, proved."),
-        (CUBIC, "newton", "Found 1 of exactly 3 solutions."),
+        (CUBIC, "newton", "Found 1 solution, of exactly 3."),
         (CUBIC, "multistart", "Found all 3 solutions."),
-        (Problem("x - 1"), "auto", "The only solution, proved."),
-        (Problem("x - 1"), "newton", "Found the only solution."),
+        (Problem("x - 1"), "auto", "Exactly 1 solution, proved."),
+        (Problem("x - 1"), "newton", "Found 1 solution, the only one."),
         (Problem("x^2 + 1"), "auto", "There is no solution, proved."),
         (Problem("x^2 + 1"), "newton", "No solution found, and it is proved that there is none."),
         (SEGMENT, "auto", "A continuum of solutions and nothing else, proved."),
@@ -44,7 +44,7 @@ def test_the_count_is_one_sentence(problem, solver, sentence):
 
 def test_nothing_is_claimed_of_a_total_that_is_not_proved():
     one, many = solve(CUBIC, "newton"), solve(CUBIC, "multistart")
-    assert count_sentence(one, many) == "Found 1 of at least 3 solutions."
+    assert count_sentence(one, many) == "Found 1 solution, of at least 3."
     assert count_sentence(many, one) == "Found 3 solutions; there may be more."
 
 

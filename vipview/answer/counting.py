@@ -19,8 +19,6 @@ def count_sentence(result: Result, survey: Result) -> str:
     if result.complete:
         if not found:
             return "There is no solution, proved."
-        if len(found) == 1 and found[0].continuum is None:
-            return "The only solution, proved."
         if all(solution.continuum is None for solution in found):
             return f"Exactly {_amount(found)}, proved."
         return f"{_capital(_amount(found))} and nothing else, proved."
@@ -39,10 +37,12 @@ def count_sentence(result: Result, survey: Result) -> str:
     if any(solution.continuum is not None for solution in known):
         return _with_continua(found, places, known, reached, is_proved)
     if len(reached) < len(known):
-        return f"Found {len(reached):,} of {_total(known, is_proved)}."
+        return (
+            f"Found {_amount(reached)}, of {'exactly' if is_proved else 'at least'} {len(known):,}."
+        )
     if not is_proved:
         return f"Found {_amount(known)}; there may be more."
-    return "Found the only solution." if len(known) == 1 else f"Found all {_amount(known)}."
+    return "Found 1 solution, the only one." if len(known) == 1 else f"Found all {_amount(known)}."
 
 
 def _with_continua(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
-from itertools import groupby
+from itertools import groupby, zip_longest
 
 import numpy as np
 
@@ -33,7 +33,7 @@ def answer_html(result: Result) -> str:
         for place, solution in enumerate(listed)
     ]
     if more := len(result.solutions) - len(listed):
-        rows.append(f"<p>and {more:,} more, under Download</p>")
+        rows.append(f"<p>and {more:,} more, under Export</p>")
     return f'<div class="vip-answer">{"".join(rows)}</div>'
 
 
@@ -111,7 +111,12 @@ def _coordinates(problem: Problem, x: Array, digits: int) -> str:
 
 
 def _values(solution: Solution, names: Sequence[str]) -> str:
-    return ", ".join(_equation(name, solution.values[name], 4) for name in names)
+    equations = [_equation(name, solution.values[name], 4) for name in names]
+    commas = [","] * (len(names) - 1)
+    return " ".join(
+        f'<span class="vip-equation">{equation}{comma}</span>'
+        for equation, comma in zip_longest(equations, commas, fillvalue="")
+    )
 
 
 def _equation(name: str, value: float | Array, digits: int) -> str:

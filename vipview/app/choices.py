@@ -12,7 +12,7 @@ from vipcore.merits import MERIT_OPTIONS, MERITS, TypedMerit
 from vipcore.options import Option, Slider, as_typed
 from vipcore.problem import Problem
 from vipcore.settings import SEED, usual_merit
-from vipcore.solvers import GROUPS, SOLVERS, solver_class
+from vipcore.solvers import DEFAULT_SOLVER, GROUPS, SOLVERS, solver_class
 from vipcore.solvers.base import Solver
 from vipview.app import adapter, editor, fields, session, text_options, typed_merit
 from vipview.app.fields import Control, Span, control_list
@@ -22,11 +22,19 @@ from vipview.editing.draft import Draft
 from vipview.editing.edits import edit
 from vipview.editing.work import Work
 
-_STARTING_POINTS = {watching.PUBLISHED: watching.publish, watching.WATCHING: watching.watch}
+_STANDARD = "Standard"  # in place of "As published", where nothing was
+_STARTING_POINTS = {
+    watching.PUBLISHED: watching.publish,
+    _STANDARD: watching.publish,
+    watching.WATCHING: watching.watch,
+}
 
 
-def solver_picker() -> None:
-    """Draws the choices into the sidebar. `session.draft().settings(problem)` reads them."""
+def solver_picker(until_played: bool = False) -> None:
+    """Draws the choices into the sidebar. `session.draft().settings(problem)` reads them.
+
+    With `until_played`, the default solver's sliders wait until the viewer steps through its run.
+    """
     if adapter.is_preview():
         return
     draft, problem = session.draft(), editor.edited().problem
@@ -37,6 +45,7 @@ def solver_picker() -> None:
     # The sliders of a rule's numbers belong beneath the rule.
     has_text = any(option.kind == "text" for option in solver.declared().values())
     label = "Merit function" if solver.uses_merit else "Merit function, for the picture only"
+    is_default = solver.name == DEFAULT_SOLVER
     with st.sidebar:
         with fields.group("solver-group"):
             labels, summary = _solver_labels(problem), solver.summary
@@ -50,11 +59,16 @@ def solver_picker() -> None:
                 help=summary,
                 groups=groups,
             )
-            if not solver.presets():  # a list of presets stands in for the two starting points
+            # A list of presets stands in for the two starting points.
+            last = editor.last_problem()
+            differ = solver.is_published or (last and solver.for_watching(last) and not is_default)
+            if differ and not solver.presets():
+                first = watching.PUBLISHED if solver.is_published else _STANDARD
+                chosen = watching.starting_point(draft)
                 fields.switch(
                     "Options",
-                    list(_STARTING_POINTS),
-                    watching.starting_point(draft),
+                    [first, watching.WATCHING],
+                    first if chosen == watching.PUBLISHED else chosen,
                     edit("starting point"),
                     key="starting-point",
                     is_unlabelled=True,
@@ -65,7 +79,8 @@ def solver_picker() -> None:
         with st.container(key="merit-label"):
             about = MERITS[merit]
             st.markdown(label, help=f"${about.latex}$\n\n{literal(about.validity)}")
-        with fields.group("merit-group"):
+        place = st.container(key="until-played" if until_played and is_default else "options")
+        with place, fields.group("merit-group"):
             labels = _merit_labels(problem, solver)
             fields.choice(label, labels, merit, edit("merit"), key="merit", is_unlabelled=True)
             if merit == TypedMerit.name:
@@ -127,9 +142,12 @@ def _merit_labels(problem: Problem | None, solver: type[Solver]) -> dict[str, st
 def _controls(solver: type[Solver], merit: str, problem: Problem | None) -> list[Control]:
     draft = session.draft()
     options, in_force = draft.solver_options, {}
+    chosen = solver()
+    with suppress(InputError):
+        chosen = solver.taken_from(options)
     if problem:
         try:
-            in_force = solver.taken_from(options).in_force(problem)
+            in_force = chosen.in_force(problem)
         except InputError:
             in_force = solver().in_force(problem)
     side = float(problem.widths.max()) if problem else 1.0
@@ -142,10 +160,15 @@ def _controls(solver: type[Solver], merit: str, problem: Problem | None) -> list
             controls.append(
                 _control(name, option, value, in_force.get(name), side, "Other options")
             )
-    controls.append(Control("seed", "Seed", "", SEED.help, as_typed(draft.seed), button="dice"))
+    seed = Control("seed", "Seed", "", SEED.help, as_typed(draft.seed), button="dice")
+    controls.append(seed if chosen.is_random else replace(seed, group="Other options"))
     for name, option in MERITS[merit].declared().items():
         if name not in declared and merit != TypedMerit.name:
-            controls.append(_control(name, option, options.get(name), None, side, "Merit function"))
+            control = _control(name, option, options.get(name), None, side, "Merit function")
+            # Until a merit function is chosen, its sliders are no part of the question.
+            controls.append(
+                control if "merit" in options else replace(control, group="Merit function")
+            )
     return controls
 
 

@@ -95,7 +95,9 @@ def follower(apply: Callable[[Drag], None], problem: Problem) -> Callable[[Drag]
 def steady(view: View) -> View:
     """The view, with the axes held still while a handle is."""
     drag = Drag.read(held.move) if (held := live.held()) else None
-    return replace(view, extent=drag.extent) if drag else view
+    if drag and drag.on_drawing:
+        return replace(view, rectangle=drag.extent)
+    return replace(view, extent=drag.extent, span=drag.span) if drag else view
 
 
 def probe_point(problem: Problem, drag: Drag, landmarks: Array) -> Array:

@@ -16,15 +16,16 @@ _PAIRING = (
 
 
 def show(problem: Problem) -> None:
-    """F with its pairing, S and the givens. What they expand to is a click away."""
+    """The inequality, F with its pairing, S and the givens. What they expand to is a click away."""
     place = live.depending_on(store.key_of(replace(problem.spec, start=())))
     if place is None:
         return
     with place, st.container(key="echo", gap=None):
         with st.container(key="echo-f"):
-            st.markdown(_lines(typeset.components(problem)), help=_PAIRING)
-        items = typeset.conditions(problem) + typeset.givens(problem)
-        st.markdown(",&emsp;".join(f"${item}$" for item in items))
+            lines = [typeset.statement(problem), *typeset.components(problem)]
+            st.markdown(_lines(lines), help=_PAIRING if problem.set.kind == "box" else None)
+        for items in filter(None, (typeset.conditions(problem), typeset.givens(problem))):
+            st.markdown(",&emsp;".join(f"${item}$" for item in items))
     if problem.model.is_compact:
         _written_out(problem)
 
@@ -37,7 +38,7 @@ def _written_out(problem: Problem) -> None:
     popover = st.popover("Written out", type="tertiary", key="written-out", on_change="rerun")
     if popover.open:  # fifty long rows are slow to typeset, so they wait until they are wanted
         with popover, st.container(key="echo-written"):
-            st.caption("⟂ pairs a component of F with its variable.")
+            st.caption("Each component of F stands with its variable.")
             for heading, formulas in typeset.written_out(problem).items():
                 formulas = [_ROOM * ("frac" in formula) + formula for formula in formulas]
                 st.markdown(f"**{heading}**  \n{_lines(formulas)}")

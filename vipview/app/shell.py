@@ -10,7 +10,7 @@ from vipcore.errors import InputError
 from vipcore.resources import ASSETS, ROOT
 
 # An edit may come from another page than the one that is drawn, so these register their kinds now.
-from vipview.app import adapter, choices, dragging, filing, jobs, lessons, session, store  # noqa: F401
+from vipview.app import adapter, choices, dragging, filing, jobs, lessons, roads, session, store  # noqa: F401
 from vipview.app.lessons import writing
 from vipview.app.widgets import literal
 from vipview.player import component
@@ -45,7 +45,7 @@ def page(show: Callable[[], None]) -> None:
         navigate()
         return
     st.logo(ASSETS / "logo.svg", icon_image=ASSETS / "icon.svg")
-    for sheet in ("app.css", "sidebar/sidebar.css", "stream/stream.css"):
+    for sheet in ("app.css", "answer.css", "sidebar/sidebar.css", "stream/stream.css"):
         st.html(ASSETS / sheet)
     _spare_imports_from_collection()
     with jobs.foreground():

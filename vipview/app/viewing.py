@@ -1,4 +1,4 @@
-"""Choosing how to look at a problem of more than two variables."""
+"""Choosing how to look at a problem: which view, and of more than two variables, which slice."""
 
 from typing import Any
 
@@ -9,54 +9,64 @@ from vipcore.problem import Problem
 from vipcore.spec import read_numbers
 from vipview.app import session
 from vipview.app.widgets import literal, stored
-from vipview.stage import View, modes
-from vipview.stage.view import dimension
+from vipview.stage import MODE_LABELS, View, modes
+from vipview.stage.view import LANDSCAPES, dimension, is_too_large
 
-_LABELS = {"space": "In space", "flat": "Slice", "parallel": "Parallel axes"}
+_SLICES = ("The plane that shows most", "Along two variables")
 
 
-def view_picker(problem: Problem, *, only_flat: bool = False) -> View:
+def view_picker(problem: Problem, *, only_flat: bool = False, own: str = "") -> View:
     """The view that all pages share, with a row of controls where there is a choice.
 
-    A set of three dimensions opens in space. Flat or surface is switched in the browser, so here
-    it only follows a link.
+    A problem opens on its own picture if it has one, and a set of three dimensions in space. Flat
+    or surface is switched in the browser, so here it only follows a link.
 
     Args:
         problem: The problem on the screen.
         only_flat: The page can show only a plane, so the choice is that of the slice.
+        own: The mode of the solver's own drawing, if it has one. The run opens on that.
     """
     choices, opened = session.draft().page("view"), session.opening().mode
     flat = "surface" if opened == "surface" else "flat"
-    suited = ["flat"] if only_flat else modes(problem)
-    kinds = [mode for mode in _LABELS if mode in suited]
-    is_sliced = dimension(problem) > 2
+    is_sliced, kinds = dimension(problem) > 2, ["flat"] if only_flat else _kinds(problem, own)
     if len(kinds) == 1 and not is_sliced:
         return View(flat)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="views"):
         kind = "flat"
         if len(kinds) > 1:
-            labels = _LABELS | ({} if is_sliced else {"flat": "Plane"})
+            labels = MODE_LABELS | {"parallel": "Parallel axes"}
+            labels["flat"] = "Slice" if is_sliced else "Landscape"
+            for mode in labels.keys() & kinds:
+                labels[mode] += " (slow)" * is_too_large(problem, mode)
+            linked = "flat" if opened == "surface" else opened
             kind = stored(
                 st.segmented_control,
                 "View",
                 choices,
                 "kind",
-                "flat" if opened in ("flat", "surface") else kinds[0],
+                linked if linked in kinds else kinds[0],
                 key="view.kind",
                 options=kinds,
-                format_func=labels.get,
+                format_func=lambda mode: labels.get(mode, mode.capitalize()),
                 required=True,
                 label_visibility="collapsed",
             )
         if kind != "flat" or not is_sliced:
-            return View(flat if kind == "flat" else kind)
+            return View(flat if kind == "flat" else "auto" if kind == own else kind)
         with st.popover("Which slice"):
             axes, typed = _slice_fields(list(problem.variables), choices)
     return View(flat, axes, _point(typed, problem))
 
 
-def _slice_fields(names: list[str], choices: dict[str, Any]) -> tuple[tuple[int, int], str]:
-    """The two variables that span the slice, and the point that it passes through, as typed."""
+def _kinds(problem: Problem, own: str) -> list[str]:
+    suited = [mode for mode in modes(problem) if mode != "surface"]
+    if "space" in suited and suited[0] in LANDSCAPES:
+        suited.insert(0, "space")
+    return list(dict.fromkeys(filter(None, [own, *suited])))
+
+
+def _slice_fields(names: list[str], choices: dict[str, Any]) -> tuple[tuple[int, ...], str]:
+    """The two variables that span the slice, if any, and a point of it as it was typed."""
 
     def axis(label: str, options: list[str]) -> str:
         name = label.lower()
@@ -64,6 +74,12 @@ def _slice_fields(names: list[str], choices: dict[str, Any]) -> tuple[tuple[int,
             st.selectbox, label, choices, name, options[0], key=f"view.{name}", options=options
         )
 
+    # An older link names its variables without saying that it wants them.
+    usual = _SLICES[any(choices.get(name) for name in ("across", "up", "through"))]
+    settings: dict[str, Any] = {"options": _SLICES, "label_visibility": "collapsed"}
+    settings |= {"required": True, "key": "view.slice"}
+    if stored(st.segmented_control, "Slice", choices, "slice", usual, **settings) == _SLICES[0]:
+        return (), ""
     across = axis("Across", names)
     up = axis("Up", [name for name in names if name != across])
     typed = stored(

@@ -18,8 +18,9 @@ Edit = Mapping[str, Any]
 Change = Callable[[Work], object]
 Kind = TypeVar("Kind", bound=Callable[..., None])
 
-# From this start the first run that a visitor sees has a rejected step and a growing box.
-_FIRST_EXAMPLE, _FIRST_SOLVER, _FIRST_START = "waves", "rjn", "-0.5, 0"
+# From this start the first run that a visitor sees ends on a wall. One that ended where F = 0
+# would teach that a variational inequality is root-finding.
+_FIRST_EXAMPLE, _FIRST_SOLVER, _FIRST_START = "waves", "rjn", "1.6, -1.4"
 
 _kinds: dict[str, Callable[..., None]] = {}
 _sequels: list[Change] = []

@@ -1,6 +1,6 @@
 """The player and clickable charts as a Streamlit component."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import asdict, dataclass
@@ -101,6 +101,8 @@ def show(
     live: bool = False,
     editable: bool = False,
     has_answer: bool = False,
+    ending: str = "",
+    files: Mapping[str, str] | None = None,
 ) -> Event | None:
     """Play up to four panels on one clock.
 
@@ -112,6 +114,8 @@ def show(
     `stale` marks the picture as out of date. The run plays by itself whenever `autoplay` is a new
     text. `live` says that another picture will follow at once, so the layout is left as it is.
     `editable` offers a drawing's tools, and `has_answer` links its stars to the page's answer.
+    Until such a run is played its loop is hidden, and any `ending` stands for its last sentence.
+    `files` adds to the Export menu: the label for each key of a press that the page answers.
     """
     data = player_data(
         panels,
@@ -127,6 +131,8 @@ def show(
         live=live,
         editable=editable,
         hasAnswer=has_answer,
+        ending=ending,
+        files=list((files or {}).items()),
         grips={"handles": [h.as_data() for h in handles], "canDraw": can_draw_wall, "stale": stale},
     )
     sent = _mount(data, key, partial(printing.picture_asked_for, panes_of(panels)), on_drag)

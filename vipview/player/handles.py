@@ -42,6 +42,7 @@ class Drag:
         held: False at the release.
         extent: The lowest and the highest corner that the picture should keep meanwhile.
         on_drawing: Whether the handle is a drawing's own, so that all is in its coordinates.
+        span: The picture's plane, which a slice should keep too, as in `View.span`.
     """
 
     name: str
@@ -51,6 +52,7 @@ class Drag:
     held: bool
     extent: tuple[tuple[float, ...], tuple[float, ...]]
     on_drawing: bool = False
+    span: tuple[tuple[float, ...], ...] | None = None
 
     @classmethod
     def read(cls, sent: Any) -> "Drag | None":
@@ -60,6 +62,7 @@ class Drag:
                 np.array(rows, dtype=float)
                 for rows in ([sent["grabbed"], sent["point"]], sent["extent"])
             )
+            span = np.array(sent.get("span", []), dtype=float, ndmin=2)
             name, gesture, held = str(sent["name"]), int(sent["gesture"]), bool(sent["held"])
         except (KeyError, TypeError, ValueError, OverflowError):
             return None
@@ -71,6 +74,16 @@ class Drag:
         ):
             return None
         low, high = map(tuple, extent.tolist())
+        is_plane = span.ndim == 2 and len(span) == 3 and (np.abs(span) < 1e100).all()
+        is_plane = is_plane and np.allclose(span[1:] @ span[1:].T, np.eye(2))
+        plane = tuple(map(tuple, span.tolist())) if is_plane else None
         return cls(
-            name, gesture, points[0], points[1], held, (low, high), bool(sent.get("onDrawing"))
+            name,
+            gesture,
+            points[0],
+            points[1],
+            held,
+            (low, high),
+            bool(sent.get("onDrawing")),
+            plane,
         )

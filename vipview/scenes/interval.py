@@ -100,8 +100,6 @@ def scene(result: Result) -> Scene:
     is_overlapping = region.curved or len(region.d) or (region.general_count and region.n > 2)
     if noun == "box" and is_overlapping:
         captions.append("Boxes around a slanted or curved side overlap the others.")
-    elif noun == "box" and result.solutions:
-        captions.append("Removed boxes are drawn with a gap around each solution.")
     if noun == "box" and any(s.left > MOST_DRAWN or len(s.discarded) > share for s in steps):
         captions.append("Where a round has very many boxes, a sample is drawn.")
     return common.run_scene(result, marks, frames, charts, caption=" ".join(filter(None, captions)))

@@ -51,11 +51,17 @@ def spanning_points(scene: Scene) -> Array | None:
 
 def _candidates(scene: Scene) -> Iterator[Array]:
     problem = scene.problem
-    yield solution_points(scene)
+    low, high = problem.window + problem.widths * [[-1], [1]]
+
+    def near_window(points: Array) -> Array:
+        """A point far out would squeeze all the others into a corner."""
+        return points[((points >= low) & (points <= high)).all(axis=1)]
+
+    solutions = solution_points(scene)
+    yield near_window(solutions) if len(near_window(solutions)) else solutions
     yield problem.start[None]
     run = np.reshape([each.x for each in scene.frames if each.x is not None], (-1, problem.n))
-    low, high = problem.window
-    near = run[((run >= low - problem.widths) & (run <= high + problem.widths)).all(axis=1)]
+    near = near_window(run)
     near = near[:: 1 + len(near) // _SAMPLES]
     if len(near) and problem.set.kind != "moving":
         yield problem.set.project(near)  # Newton's method may leave S

@@ -60,6 +60,7 @@ export class Gesture {
    */
   move(held) {
     const { name, grabbed, point, extent } = this;
-    return { name, gesture: this.number, grabbed, point, held, extent, onDrawing: !!this.picture.drawing };
+    const span = [this.picture.origin, ...this.picture.directions];
+    return { name, gesture: this.number, grabbed, point, held, extent, span, onDrawing: !!this.picture.drawing };
   }
 }

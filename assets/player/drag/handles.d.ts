@@ -17,6 +17,7 @@ interface DragMove {
   held: boolean;
   extent: number[][];
   onDrawing: boolean;
+  span: number[][];
 }
 
 interface HandleFrame {

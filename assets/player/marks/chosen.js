@@ -1,4 +1,5 @@
 // What the answer adds to a picture: a ring on a solution, and the arrows that show why it is one.
+import { rowsOf } from "./picture.js";
 
 /** @typedef {{ at: number[], text: string, side?: number[], role?: string }} PointName */
 
@@ -59,5 +60,7 @@ export function namesIn(pane) {
   /** @type {{ at: number[] }[]} */
   const numbered = isNumbered && frame >= picture.frames.length - 1 ? picture.choices : [];
   const numbers = numbered.map(({ at }, i) => ({ at, text: String(i + 1), role: "solution" }));
-  return [...arrows, ...numbers, ...(picture.kind === "curve" || picture.kind === "parallel" ? [] : picture.labels)];
+  const start = player.answer.rests && !picture.is_tilted && picture.marks.find((/** @type {any} */ { style }) => style === "start");
+  const starts = start && picture.kind !== "curve" && picture.kind !== "parallel" ? [{ at: rowsOf(start.coordinates, 0, 1)[0], text: "start" }] : [];
+  return [...arrows, ...numbers, ...starts, ...(picture.kind === "curve" || picture.kind === "parallel" ? [] : picture.labels)];
 }

@@ -141,8 +141,11 @@ export function groupOf(marks, items) {
 export function groupsOf(pane) {
   const { picture, frame, glide, highlight } = pane;
   const groups = modificationGroups(pane.inForce, picture.low.length);
+  // A local method's last step is tiny, and at rest would only cover the solution's star.
+  const isClear = pane.player.answer.rests && picture.choices.length && picture.marks.some(({ style }) => style === "current");
   for (const marks of picture.marks) {
     let items = itemsOn(marks, frame);
+    if (isClear) items = items.filter(({ index }) => entryOf(marks.last, index) > frame);
     if (!items.length) continue;
     if (marks.ids && glide.blend < 1) items = gliding(marks, items, glide);
     else if (marks.kind === "path" && glide.blend < 1) items = growing(marks, items, glide);

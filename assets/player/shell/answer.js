@@ -22,6 +22,7 @@ export class Answer {
     const options = { signal: this.listening.signal };
     this.host.addEventListener("click", (event) => this.clicked(event), options);
     this.host.addEventListener("pointerover", (event) => this.point(rowOf(event.target)), options);
+    this.host.addEventListener("pointerleave", () => this.point(null), options);
   }
 
   /** The player opens and closes the rows, so that they always agree with its picture. @param {MouseEvent} event */
@@ -42,7 +43,7 @@ export class Answer {
 
   /** Brings the page in line with the player, and says whether it has come to rest or left it. */
   update() {
-    const { memory, options, timeline, node } = this.player;
+    const { memory, options, timeline } = this.player;
     const rows = /** @type {NodeListOf<HTMLDetailsElement>} */ (this.host.querySelectorAll(ROW));
     for (const row of rows) {
       const isChosen = Number(row.dataset.solution) === memory.chosen;
@@ -53,13 +54,14 @@ export class Answer {
     const rests = !!options.hasAnswer && !memory.isStepping && memory.position === timeline.last;
     const hasChanged = rests !== this.rests;
     this.rests = rests;
-    node.toggleAttribute("data-rests", rests);
+    this.host.toggleAttribute("data-rests", rests);
     document.body.toggleAttribute("data-stepping", !!options.hasAnswer && !rests);
     return hasChanged;
   }
 
   release() {
     this.listening.abort();
+    this.host.removeAttribute("data-rests");
     document.body.removeAttribute("data-stepping");
   }
 }

@@ -104,7 +104,8 @@ export class Controls {
     this.figure = figureChoices((request) => player.send({ ...request, ...stillsOf(player) }));
     this.menu.button.addEventListener("click", () => this.figure.node.hidden || this.figure.recall());
     const image = this.button("png", "Download this frame as an image", () => saveImage(player), "PNG");
-    this.menu.list.append(this.figure.node, image, film);
+    this.files = element("div", "vip-files");
+    this.menu.list.append(this.figure.node, image, film, this.files);
     this.saving = this.menu.node;
     const tools = [player.handles.button, follow];
     return element("div", "vip-switches", ...tools, this.fitness, this.modes, this.saving, present);
@@ -133,6 +134,11 @@ export class Controls {
     this.buttons.follow.hidden = !panes.some((pane) => pane.canFollow);
     setText(this.buttons.present, memory.presenting ? "Leave" : (options.presentLabel ?? "Present"));
     this.figure.node.hidden = !options.canPrint || panes.some((pane) => pane.mode === "space");
+    const files = options.files ?? [];
+    if (this.files.textContent !== files.map(([, label]) => label).join("")) {
+      const offer = ([key, label]) => this.button(key, "", () => window.vipStream.send({ kind: "press", key }), label);
+      this.files.replaceChildren(...files.map(offer));
+    }
     this.saving.hidden = memory.presenting;
     this.modes.hidden = !panes.some((pane) => pane.hasSurface);
     this.fitness.hidden = !panes.some((pane) => pane.terrain && pane.modifications.length);

@@ -268,6 +268,7 @@ export class Player {
   async tick() {
     try {
       if (this.answer.update()) {
+        this.panes.forEach((pane) => (pane.notes.shown = null));
         this.panes.forEach((pane) => (pane.notes.fitted = null));
         this.resized = true;
       }
@@ -320,7 +321,7 @@ export class Player {
     if (!steps) return;
     this.steppedAt += steps * stepMs;
     this.moveTo(memory.position + steps, Math.min(0.85 * stepMs, 2 * GLIDE_MS));
-    this.playing = memory.position < timeline.last;
+    this.playing = memory.isStepping = memory.position < timeline.last;
   }
 
   moveTo(position, duration) {
@@ -338,6 +339,7 @@ export class Player {
 
   seek(position, duration = GLIDE_MS) {
     this.playing = false;
+    this.memory.isStepping = true;
     this.moveTo(position, duration);
   }
 
@@ -363,7 +365,9 @@ export class Player {
       last: timeline.last,
       event,
     };
-    return this.seek(targets[action]);
+    this.seek(targets[action]);
+    // The end of the run is its answer, unless the viewer has stepped there.
+    if (action === "last") this.memory.isStepping = false;
   }
 
   reshape() {

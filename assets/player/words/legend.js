@@ -5,6 +5,8 @@ import { evenlySpaced } from "../base/geometry.js";
 import { framesWith, groupOf, modificationGroups } from "../marks/groups.js";
 import { plainText, typeset } from "../base/mathtext.js";
 
+// The picture or the answer beside it names these, so at rest they need no entry.
+const NAMED_AT_REST = ["start", "path", "solution"];
 const SWATCH = { width: 26, height: 18, x: (u) => u, y: (v) => 18 - v };
 const SWATCH_POINTS = {
   points: [[13, 9]],
@@ -176,9 +178,10 @@ export class Legend {
 
   update() {
     // A layer that is switched off stays listed, or it could not be switched on again.
+    const isNamed = (pane, { role }) => pane.player.answer.rests && pane.picture.kind === "map" && NAMED_AT_REST.includes(role);
     const isSeen = (pane, group) =>
       !pane.shows(group) ||
-      (pane.view?.groups?.some((each) => each.role === group.role && each.label === group.label) ?? true);
+      (!isNamed(pane, group) && (pane.view?.groups?.some((each) => each.role === group.role && each.label === group.label) ?? true));
     this.show(this.entriesOn((pane) => pane.frame, isSeen));
   }
 }

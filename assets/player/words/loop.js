@@ -33,15 +33,14 @@ export class LoopView {
    */
   build(pane, notation) {
     const { loop } = pane.picture;
-    const goal = loop ? [loop.goal, landscapeSentence(pane)] : ["", ""];
-    const [seeks, colours] = goal.map((text) => notation.typeset(text));
-    this.goal.replaceChildren(element("span", "vip-seeks", ...seeks, " "), ...colours);
+    const goal = loop ? `${loop.goal} ${landscapeSentence(pane)}`.trim() : "";
+    this.goal.replaceChildren(...notation.typeset(goal));
     const line = (/** @type {string} */ text) =>
       element("li", "vip-line", element("span", "", ...notation.typeset(text)));
     this.lines = new Map(loop?.lines.map(({ key, text }) => [key, line(text)]));
     this.list.replaceChildren(...this.lines.values());
     this.list.ariaLabel = "The method's loop";
-    this.node.hidden = !goal.join("") && !this.lines.size;
+    this.node.hidden = !goal && !this.lines.size;
   }
 
   /** @param {StageFrame} frame */

@@ -111,7 +111,8 @@ export class Notes {
         if (defines || rests) this.shortfall = this.overflow;
         if (fits()) break;
       }
-      const most = rests ? Math.min(count, 1) : count;
+      // At rest only a chart of the error says something of the answer.
+      const most = rests ? Number(!!this.pane.picture.charts[0]?.log && !this.tree) : count;
       for (let open = most; open >= 0 && (open === most || !fits()); open--) curves?.open(open);
       Object.assign(this, { fitted: room(), openCount: curves?.openCount });
     }
@@ -141,8 +142,10 @@ export class Notes {
     setText(this.step, `Step ${frames.indexOf(current)} of ${frames.length - 1}`);
     const spent = `${formatNumber(evaluations, 9)} evaluation${evaluations === 1 ? "" : "s"}`;
     setText(this.evaluations, evaluations ? spent : "");
-    this.title.replaceChildren(...this.notation.typeset(current.title));
-    this.text.replaceChildren(...this.notation.typeset(current.text));
+    const { answer, options, runs } = this.pane.player;
+    const ending = answer.rests && runs.length === 1 && options.ending?.replaceAll("$", "\\$");
+    this.title.replaceChildren(...this.notation.typeset(ending ? "How the run ended" : current.title));
+    this.text.replaceChildren(...this.notation.typeset(ending || current.text));
     const defined = new Map(symbolsIn(this.text).map((symbol) => [symbol.dataset.symbol, symbol]));
     this.glossary.replaceChildren(...(this.defines ? [...defined.values()].map(glossaryEntry) : []));
     setText(this.inside, current.inside);

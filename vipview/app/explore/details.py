@@ -1,8 +1,9 @@
-"""Beneath the player: the solutions, the problem card and the downloads."""
+"""Beneath the player: the table of solutions, what the run cost, and the problem card."""
 
 from collections.abc import Callable, Sequence
 from html import escape
 
+import numpy as np
 import streamlit as st
 
 from vipcore.analysis.facts import facts, match
@@ -10,29 +11,33 @@ from vipcore.analysis.monotonicity import ProblemCard, problem_card
 from vipcore.problem import Problem
 from vipcore.result import Result
 from vipcore.verification.verify import Solution
-from vipcore.wording import number, point
+from vipcore.wording import count, number, point
 from vipview import exports
 from vipview.app import fields, store
 from vipview.app.widgets import literal
 from vipview.stage import Panel
 
+FILES = {
+    "animation": "Animation (HTML)",
+    "solutions": "Solutions (CSV)",
+    "steps": "Steps (CSV)",
+    "table": "Solutions (LaTeX)",
+    "script": "Python script",
+}
 _MOST_ROWS = 60
 
 
 def show(result: Result, survey: Result, panels: Sequence[Panel]) -> None:
-    solutions, card, downloads = st.tabs(
-        ["Solutions", "The problem", "Download"], key="explore.tab", on_change="rerun"
-    )
+    _offer_files(result, panels)
+    solutions, card = st.tabs(["Solutions", "The problem"], key="explore.tab", on_change="rerun")
     with solutions:
         key = ("table", store.run_key(result), store.run_key(survey))
         if solutions.open:
             st.html(store.FACTS.get(key, lambda: _table(result, survey)))
+            _run(result)
     with card:
         if card.open:
             _card(result.problem)
-    with downloads:
-        if downloads.open:
-            _downloads(result, panels)
 
 
 def _table(result: Result, survey: Result) -> str:
@@ -48,6 +53,7 @@ def _table(result: Result, survey: Result) -> str:
     header = [
         "This run",
         names,
+        *problem.definitions.shown,
         "F(x)",
         "Signs of F",
         "Residual",
@@ -73,6 +79,7 @@ def _cells(problem: Problem, solution: Solution) -> list[str]:
     ]
     return [
         point(solution.x, 6, problem.n),
+        *(point(np.ravel(solution.values[name]), 6, 12) for name in problem.definitions.shown),
         point(solution.F * [sign != 0 for sign in about.signs], 3, problem.n),
         " ".join("−0+"[sign + 1] for sign in about.signs),
         number(solution.residual, 1),
@@ -117,19 +124,21 @@ def _matrix_lines(card: ProblemCard) -> str:
     return "".join(f"\n- **{words}:** {literal(str(found))}" for words, found in classes.items())
 
 
-def _downloads(result: Result, panels: Sequence[Panel]) -> None:
+def _run(result: Result) -> None:
+    cost = f"{number(result.seconds, 2)} s and {count(result.evaluations, 'evaluation')} of F"
+    st.caption(literal(f"{result.solver.label} took {cost}. {result.outcome.sentence}"))
+
+
+def _offer_files(result: Result, panels: Sequence[Panel]) -> None:
+    """Makes the file that was asked for in the player's Export menu."""
     stem = exports.file_stem(result.problem.name)
-    files: list[tuple[str, str, Callable[[], str]]] = [
-        ("Animation (HTML)", ".html", lambda: exports.animation_html(result, panels)),
-        ("Solutions (CSV)", "-solutions.csv", lambda: exports.solutions_csv(result)),
-        ("Steps (CSV)", "-steps.csv", lambda: exports.steps_csv(result)),
-        ("Solutions (LaTeX)", "-solutions.tex", lambda: exports.solutions_latex(result)),
-        ("Python script", "_run.py", lambda: exports.python_script(result)),
-    ]
-    with st.container(horizontal=True):
-        for label, ending, content in files:
-            fields.download(label, stem + ending, content, icon="download")
-    st.caption(
-        "The PNG and SVG buttons of the player save the current frame. Save and Link are in the "
-        "sidebar."
-    )
+    files: dict[str, tuple[str, Callable[[], str]]] = {
+        "animation": (".html", lambda: exports.animation_html(result, panels)),
+        "solutions": ("-solutions.csv", lambda: exports.solutions_csv(result)),
+        "steps": ("-steps.csv", lambda: exports.steps_csv(result)),
+        "table": ("-solutions.tex", lambda: exports.solutions_latex(result)),
+        "script": ("_run.py", lambda: exports.python_script(result)),
+    }
+    if key := next(filter(fields.press_of, files), None):
+        ending, contents = files[key]
+        fields.answer_with_file(fields.press_of(key) or {}, lambda: (stem + ending, contents()))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -11,13 +12,14 @@ from vipcore.result import Result
 from vipcore.settings import choose
 from vipview import player
 from vipview.app import dragging, editor, feedback, fields, live, session, store
+from vipview.app.explore import details, verdict
 from vipview.app.viewing import view_picker
 from vipview.app.widgets import literal, stored
 from vipview.editing import edits
 from vipview.editing.work import Opening, Work
 from vipview.scenes import scene_inside, scene_of
 from vipview.scenes.known import with_known
-from vipview.stage import Panel, View
+from vipview.stage import Panel, View, modes
 
 _KEY = "explore.player"
 _LONG_RUN = 20  # frames
@@ -26,14 +28,18 @@ _LONG_RUN = 20  # frames
 def show(
     result: Result,
     survey: Result,
+    header: DeltaGenerator,
     aside: DeltaGenerator,
     stage: DeltaGenerator,
     below: DeltaGenerator,
 ) -> list[Panel]:
     choices, run = session.draft().page("explore"), store.run_key(result)
-    with aside:
-        view = dragging.steady(view_picker(result.problem))
-    with below, st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+    problem, own = result.problem, _own_mode(result)
+    row = below.container(horizontal=True, vertical_alignment="center", gap="medium")
+    # A landscape shows all of a small problem, so its other views can wait below.
+    with header if own or problem.n > 2 or modes(problem)[0] != "flat" else row:
+        view = dragging.steady(view_picker(problem, own=own))
+    with row:
         overlay = stored(
             st.toggle, "Show the known solutions", choices, "known", True, key="explore.known"
         )
@@ -60,6 +66,10 @@ def show(
             handles=handles if inside is None else (),
             can_draw_wall=can_draw and inside is None,
             autoplay=_autoplay(panels[0]),
+            editable=inside is None,
+            has_answer=inside is None,
+            ending=verdict.ending(result),
+            files=details.FILES,
         )
     if inside is not None:
         with aside:
@@ -88,6 +98,16 @@ def note_last_picture() -> None:
 def show_last() -> None:
     if panels := session.memory().get("explore.last"):
         _play(panels, stale=True)
+
+
+def _own_mode(result: Result) -> str:
+    """The mode of the solver's own drawing, if its scene has one for a problem of this kind."""
+    problem = result.problem
+    kind = result.solver.name, problem.n, problem.is_affine, problem.set.kind, len(result.steps) > 1
+    bounds = np.isfinite([problem.set.lower, problem.set.upper]).tobytes()
+    return store.FACTS.get(
+        ("own mode", *kind, bounds), lambda: getattr(scene_of(result).drawing, "mode", "")
+    )
 
 
 def _autoplay(panel: Panel) -> str:

@@ -52,7 +52,7 @@ def show(problem: Problem, aside: DeltaGenerator, stage: DeltaGenerator) -> None
         survey = store.survey_of(problem)
         blank = blank_scene(plain, survey.solutions)
         plane = plane_of(blank, View("flat", picked.axes, picked.through))
-        view = View("flat", picked.axes, tuple(plane.through))
+        view = View("flat", picked.axes, tuple(plane.through), span=plane.span)
         side = _SIDES[detail][not takes_batches(plain, settings)]
         grid = StartGrid(plain, plane, side)
         if not len(grid.starts):
