@@ -28,6 +28,7 @@ PLAIN = {
     "a(x + 1) + x^2 y; (x - 1)(y + 2) ¦¦ a=2": "x y: a*(x + 1) + x^2*y; (x - 1)*(y + 2)",
     "e^x y + 10^-3 x; y^a x ¦¦ a=2": "x y: e^x*y + 10^-3*x; y^a*x",
     "x11; x12; x21; x22": "x11 x12 x21 x22: x11; x12; x21; x22",
+    "qP(q + 1) - 1 ¦¦¦ P(q) = 9 - q": "q: q*(9 - (q + 1)) - 1",
     "price - 1": "price: price - 1",
     "[M x + q] ¦¦ M q": "x1 x2: 2*x1 + x2 + 5; -x1 + 3*x2 + 6",
     "2[x y - 1]; [2 x; 3 y]_2": "x y: 2*(x*y - 1); 3*y",
@@ -66,6 +67,11 @@ NOTICED = {
     "x − 1·5": "not a decimal",
     r"\frac{d}{dx}(x^2) ¦¦ d=2": "Write grad",
     r"\foo - \frac12": "no known command",
+    "g^2(x) ¦¦¦ g(x) = x + 1": "what follows as a factor",
+    "g x ¦¦¦ g(x) = x + 1": "g times x",
+    "e^-x^2/2 - 0.1": "then divided",
+    "x^a-1 - 2 ¦¦ a=2": "ends at its + or -",
+    "1/1+x - 2": "ends at its + or -",
     # Superscripts
     "x^1 - 2": "If 1 is a label",
     "x^{(2)} - 2": "If 2 is a label",
@@ -81,6 +87,7 @@ NOTICED = {
     "ex - 2": "not as e^x",
     "log_2x - 1": "not as log2(x)",
     "x_i - q ¦¦ q": "an entry of x",
+    "xlnx - 1": "not as x*ln(x)",
     "x - eps; x": "a word of the text",
     # Shapes
     "x - q ¦ x*q' <= 1 ¦ q": "column times a row",
@@ -91,7 +98,14 @@ NOTICED = {
     "x - e/2 - q ¦¦ q": "2.718",
     "X ¦ sum(X) >= 1 ¦¦¦ X[1..2, 1..2]": "not over each column",
     "M*X - 1 ¦¦ M ¦¦ X[1..2, 1..2]": "matrix product",
+    "X^-1 - M ¦¦ M ¦¦ X[1..2, 1..2]": "no inverse",
     # Loops
+    r"x - q ¦ \sum_{i=1} x_i <= 1 ¦ q": "no upper limit",
+    r"x - q ¦ \sum_{i=1}^n-1 x_i <= 1 ¦ q n=2": "-1 is taken as a factor",
+    r"x - q ¦ \sum_{i \ne j} x_i x_j <= 1 ¦ q": "a constraint for each j",
+    r"x - q ¦ \prod_i x_i / 2 >= 1 ¦ q": "last factor is repeated",
+    "x - q ¦ x_i >= 0 and x_i <= 1 for i = 1..1 ¦ q": "condition that it follows",
+    "x - q ¦ x_i >= 0, i = 1-2 ¦ q": "gives no constraint",
     r"x - q ¦ \sum_i x_i - q_i <= 1 ¦ q": "ends at the next + or -",
     r"x - q ¦ \sum_{i=1}^2 x_j <= 1 ¦ q": "Nothing uses the index i",
     "x - q ¦ x <= q_i ¦ q": "All of x",
@@ -99,11 +113,20 @@ NOTICED = {
     # Habits
     "M @ x + q ¦ x[1] <= 1 ¦ M q": "not the second as in Python",
     "x[0] - q[1]; x[1] - q[2] ¦¦ q": "q[1] is the first",
+    "M @ x + q ¦ x[n - 1] <= 1 ¦ M q n=2": "not the last as in Python",
+    "x − q − x2 ¦¦ q": "x2 is taken as an entry",
+    "x − 1 x": "lost a fraction",
+    "2q1*-9": "if it is a label",
     "x − e−x": "lost an exponent",
     "x−1 + x": "lost an exponent",
     "√x + 1": "root reaches further",
     "MT x − q ¦¦ M q": "transpose of M",
+    "X - M ¦ X(2) <= 1 ¦ M ¦¦ X[1..2, 1..2]": "taken as a row",
+    "x; y ¦ x <= 50 % of y": "is a comment",
     # The whole problem
+    "g(x) ¦¦¦ g(z) = x^2": "does not use its argument",
+    "F(q, p) = (q - p, p + q) ¦¦¦¦ p q": "not as F suggests",
+    "y - 1; M x + q ¦¦ M q ¦¦ x[1..2] y": "not as F suggests",
     "x - 1 ¦¦ a=1 M": "No formula uses the parameters a, M.",
     "x - q - q1 ¦¦ q q1=3": "also the name of an entry",
     "f1 + f2 = 6\nf2 = 2 f1": "not as an equation in f2",
@@ -127,6 +150,8 @@ REFUSED = {
     "x - q ¦ x(end) <= 1 ¦ q ¦¦ x[1..2]": "Write the last index",
     "x - q ¦ x_i <= 1 for i in [1, 2] ¦ q": "two indices or an interval",
     "x1; x2; x3 ¦ ∑ x_i = 1, x_i >= 0, i = 2..3": "range of its own",
+    "x - q ¦ (B, x) <= 4 ¦ q B": "inner product or one long vector",
+    "x ¦ {2x : x ≥ 1}": "by its conditions",
     "x; y ¦ X = [0, 1]": "which variables",
     "F(y, x) = (y, x) ¦ K = [0, 1] × [0, 2]": "which variables",
     "x - 1 >= 0 ⟂ x": "needs one bound on x",
@@ -157,6 +182,23 @@ def test_or_is_refused_for_its_true_cause(row):
     assert caught.value.section
 
 
+DOCUMENTED = [
+    "2x1 + x1(x2 + 1) + x1 x2 + x1x2; |x1| + (x2)^+ + ln(x1) + pi - e + 2^3^2",
+    "x_{1} + x[1] + x(1) + x₁ + np.sin(x2) # a comment\nexp.(x2) + x2.^2",
+    "(M + λI) x + M*x + M @ x + M^T x + q .* x + x/q + x^2 + |x| ¦¦ M q λ=2",
+    "x + q^T x + dot(q, x) + ⟨q, x⟩ + ‖x‖_1 + (M x)_2 ¦ x'*M*x <= 9; q · x <= 1; e^T x = 1 ¦ M q",
+    r"\sum_j M_{ij} x_j + q_i ¦ x_i >= 0; x_1 + … + x_n <= 1; x in R^n_+ ¦ M q n=2",
+    "2u[i] - u[i-1] - c[i] for i = 1..n ¦¦ n=3 ¦ u[0] = 0; c[i] = 2i for i = 1..n ¦ u[1..n]",
+    "i - p(sum(q)) + q[i] for i = 1..n ¦ q >= 0 ¦ n=3 ¦ p(Q) = 10 - Q ¦ q[1..n]",
+    "grad(x^T M x, x) ¦ ||x - q|| <= 2; K = [0, 9] × [0, 9] ¦ M q",
+]
+
+
+@pytest.mark.parametrize("row", DOCUMENTED)
+def test_the_documented_notation_has_no_notice(row):
+    assert Problem(**keys(row)).notices == []
+
+
 def test_an_infinite_entry_survives_a_file():
     spec = Spec(("x",), parameters={"u": [float("inf"), "-Inf", 1]})
     assert read_spec(write_spec(spec)).parameters == {"u": (float("inf"), -float("inf"), 1)}
@@ -179,7 +221,7 @@ BUILT = {
     "network": lambda: builders.from_network(
         "A, B, 10 f\nA, B, 5 + 2(f/3)^4 + flow[1] + toll", "A, B, 6", {"toll": 1}
     ),
-    "function": lambda: Problem(lambda x: [x[0] ** 1 + x[1] ** 0, 2 * x[1]], n=2).spec,
+    "function": lambda: Problem(lambda x: [x[0] ** 1 + x[1] ** 0, x[1] * -2], n=2).spec,
 }
 
 

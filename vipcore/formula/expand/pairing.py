@@ -1,7 +1,9 @@
 """Pairs each component of F with a variable, and says so where the text suggests otherwise."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from vipcore.errors import InputError
 from vipcore.formula.expand.unrolling import Written
@@ -34,6 +36,8 @@ def pair(
             order = tuple(partner or next(unpaired) for partner in partners)
         if len(others) > 1:
             _announce_order(written, order, others, notices)
+    elif len(others) == len(order) and (orders - {order} or _split_vector(written, order)):
+        _name_order(order, "as the list of variables has them, and not as F suggests.", notices)
     unpaired = iter(others)
     paired = [partner or next(unpaired) for partner in partners]
     is_named = [
@@ -127,8 +131,14 @@ def _announce_order(
 ) -> None:
     """`others` are the variables that only the alphabet pairs."""
     stems = list(dict.fromkeys(map(names.stem, others)))
-    if len(stems) > 1:
-        _refuse_split_vectors(written, order)
+    if len(stems) > 1 and (places := _split_vector(written, order)):
+        raise InputError(
+            f"By the alphabet this line would pair with {order[places[0]]} to "
+            f"{order[places[-1]]}, which cuts a vector in two. List the variables in the "
+            "order of the lines.",
+            "F",
+            written.components[places[0]].line,
+        )
     bounded = _in_order(
         (tree for chain in written.chains for tree in chain.trees() if tree.kind == "name"), others
     )
@@ -149,11 +159,12 @@ def _announce_order(
         derivative = last_factor(item.tree)
         is_doubtful |= derivative.kind == "gradient" and derivative.parts[1].text != name
     if is_doubtful:
-        shown = order if len(order) <= 12 else [*order[:10], "…", order[-1]]
-        notices.add(
-            f"The components of F pair with {', '.join(shown)}, in that order. "
-            "List the variables for another."
-        )
+        _name_order(order, "in that order. List the variables for another.", notices)
+
+
+def _name_order(order: Sequence[str], why: str, notices: Notices) -> None:
+    shown = order if len(order) <= 12 else [*order[:10], "…", order[-1]]
+    notices.add(f"The components of F pair with {', '.join(shown)}, {why}")
 
 
 def _in_order(trees: Iterable[Tree], variables: Sequence[str]) -> list[str]:
@@ -167,16 +178,12 @@ def _in_order(trees: Iterable[Tree], variables: Sequence[str]) -> list[str]:
     return list(found)
 
 
-def _refuse_split_vectors(written: Written, order: Sequence[str]) -> None:
-    """A line of three components cannot be meant for y1, y2 and the first of three x."""
-    for source in set(written.sources):
-        places = [place for place, found in enumerate(written.sources) if found == source]
+def _split_vector(written: Written, order: Sequence[str]) -> list[int]:
+    """The places of a line of components that would pair with, say, y1, y2 and one of three x."""
+    sizes = Counter(map(names.stem, order))
+    for _, group in groupby(range(len(order)), key=written.sources.__getitem__):
+        places = list(group)
         stems = {names.stem(order[place]) for place in places}
-        if len(stems) > 1 and sum(names.stem(name) in stems for name in order) != len(places):
-            raise InputError(
-                f"By the alphabet this line would pair with {order[places[0]]} to "
-                f"{order[places[-1]]}, which cuts a vector in two. List the variables in the "
-                "order of the lines.",
-                "F",
-                written.components[places[0]].line,
-            )
+        if len(stems) > 1 and sum(sizes[stem] for stem in stems) != len(places):
+            return places
+    return []

@@ -172,7 +172,7 @@ def _are_numbered(lines: Iterable[str]) -> bool:
 def _without_trimmings(text: str, section: str, is_numbered: bool, notices: Notices) -> str:
     """The line without a bullet, an equation number, a full stop or the braces of {x : …}."""
     formula = without_comment(text).rstrip()
-    if re.fullmatch(r"%\s*[A-Za-z]\d*\s*", text[len(formula) :].lstrip()) and formula:
+    if re.fullmatch(r"%\s*(?:of )?[A-Za-z]_?\d*\s*", text[len(formula) :].lstrip()) and formula:
         notices.add("What follows % is a comment. There is no remainder operation.")
     formula = re.sub(r"^\s*(?:•|return(?= +[\w(\[]))", lambda lead: " " * lead.end(), formula)
     if section == "constraints" and (lead := _SUBJECT_TO.match(formula)):
@@ -187,6 +187,8 @@ def _without_trimmings(text: str, section: str, is_numbered: bool, notices: Noti
     if section == "constraints" and (braces := _SET_BUILDER.fullmatch(formula.rstrip("$. "))):
         conditions = braces[2].removesuffix("\\").removesuffix("\\right")
         has_condition = re.search(r"\bin\b|[<>=]", plain(braces[1]))
+        if not has_condition and re.search(r"[-+*/]|(?<!\w)\d", plain(braces[1])):
+            raise InputError("Write a set by its conditions on the variables, as in {x : x >= 1}.")
         return f"{braces[1]}; {conditions}" if has_condition else conditions
     return formula[:-1] if formula.endswith(".") and not formula.endswith("..") else formula
 

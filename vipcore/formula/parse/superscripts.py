@@ -76,7 +76,7 @@ def announce_signed_exponent(tokens: list[Token], place: int, notify: Notify) ->
 
 
 def check_star(before: Token, star: Token, following: list[Token], notify: Notify) -> None:
-    """The star of q* - 9 or q* 1 may mark an equilibrium value. That of x*-y multiplies."""
+    """The star of q* - 9, q*-9 or q* 1 may mark an equilibrium value."""
     if before.kind != "NAME" or star.after_space or len(following) < 2:
         return
     after, name = following[0], before.text
@@ -86,7 +86,7 @@ def check_star(before: Token, star: Token, following: list[Token], notify: Notif
             "around the signed factor.",
             column=star.column,
         )
-    if after.text == "+" or (after.after_space and after.kind in ("SIGN", "NUMBER")):
+    if after.kind == "SIGN" or (after.after_space and after.kind == "NUMBER"):
         notify(f"The star of {name}* is taken as a product. Delete it if it is a label.")
 
 

@@ -175,10 +175,13 @@ class Vocabulary:
         return name in self._constants or stem in self._constants or is_number
 
     def _parted(self, token: Token, indices: Collection[str], notify: Notify) -> list[Token]:
-        """The factors of a new name that holds a parameter, as c_1x_1 and λx do."""
+        """The factors of a new name that holds a parameter or a function, as c_1x_1 and λx do."""
         name = token.text
         if token.kind != "NAME" or len(name) < 2 or name in self.given or is_symbol(name):
             return [token]
+        for function in filter(name.endswith, self.functions):
+            if is_symbol(factor := name.removesuffix(function)):  # qP(Q)
+                return [token._replace(text=factor), *as_names(token, [function])]
         pieces = numbered_factors(name)
         if any(piece in indices for piece in pieces[1:]):  # A_1j
             return [token]
@@ -192,7 +195,12 @@ class Vocabulary:
             return [token._replace(text=name[0]), token._replace(kind="TRANSPOSE", text="⊤")]
         for letter in filter(name.startswith, GREEK.values()):
             rest = canonical_name(name.removeprefix(letter))
-            is_new = is_symbol(rest) and rest not in {*self._typed, *self.given, *names.CONSTANTS}
+            is_new = is_symbol(rest) and rest not in {
+                *self._typed,
+                *self.given,
+                *names.CONSTANTS,
+                names.IDENTITY,
+            }
             if letter in self._constants and letter in self.scalars and is_new:
                 notify(f"{name} is taken as {letter} times {rest}, and not as one variable.")
                 return [token._replace(text=letter), *as_names(token, [rest])]

@@ -7,7 +7,7 @@ from itertools import pairwise
 from vipcore.errors import InputError
 from vipcore.formula.lex.hints import GRADIENT
 from vipcore.formula.parse.statements import Statement
-from vipcore.formula.review.understood import Understood, parts_of, shown
+from vipcore.formula.review.understood import Understood, parts_of, shown, unsigned
 from vipcore.formula.tree import names
 from vipcore.formula.tree.syntax import Tree, last_factor
 
@@ -34,6 +34,9 @@ def _is_plain_product(left: Tree, right: Tree, problem: Understood) -> bool:
     factor = right.parts[0] if right.kind in ("power", "transpose") else right
     if left.kind == "number":
         return True
+    if arguments := problem.functions.get((left.parts[0] if left.kind == "power" else left).text):
+        is_bare = left.kind in ("name", "power")  # g^2(x) and g x, for a function g(x)
+        return not (is_bare and (factor.kind in ("group", "list") or factor.text in arguments))
     if left.kind == "power":
         return _has_plain_end(left, factor, problem)
     if left.kind == "constant" and left.text == "e":
@@ -90,14 +93,8 @@ def _is_plain_bracket(name: Tree, bracket: Tree, problem: Understood) -> bool:
 
 
 def _is_index(bracket: Tree) -> bool:
-    inside = _unsigned(bracket)
+    inside = unsigned(bracket)
     return inside.kind == "number" and inside.text.isdigit()
-
-
-def _unsigned(tree: Tree) -> Tree:
-    while tree.kind in ("group", "negate"):
-        tree = tree.parts[0]
-    return tree
 
 
 def _is_index_letter(name: Tree, problem: Understood) -> bool:
@@ -124,18 +121,17 @@ def _as_product(left: Tree, right: Tree) -> str:
 def _is_plain_power(power: Tree, problem: Understood) -> bool:
     """False where the superscript may be a label, as in t^0, x^1, x^{(2)}, q^d and x_j^i."""
     base, written = power.parts
-    exponent = _unsigned(written)
+    exponent = unsigned(written)
     if power.text or (base.kind not in _SYMBOLS and exponent.text != "T"):
         return True
-    if written.kind == "group" and written.parts[0].text == "(" and not exponent.parts:
+    if written.kind == "group" and written.parts[0].kind == "group" and not exponent.parts:
         return False
     if exponent.kind == "number":
         return written.ungrouped().text not in ("0", "1")
     if exponent.kind != "name":
         return exponent.kind != "constant" or exponent.text != "e"
     if exponent.text in problem.variables:
-        raised = {id(_unsigned(p.parts[1])) for p in problem.parts if p.kind == "power"}
-        return any(p.text == exponent.text and id(p) not in raised for p in problem.parts)
+        return exponent.text in problem.outside_exponents
     if _is_index_letter(exponent, problem):
         return not (problem.varies(base) and (base.kind == "index" or problem.shape(base)))
     return True
@@ -182,11 +178,11 @@ def _other_notations(product: Tree) -> Iterator[str]:
 
 
 def _could_be_fraction(power: Tree, divisor: Tree) -> bool:
-    """True for x^2/3, x^-1/a and e^x/2, but not for x^2/2 or the x^2/9 of an ellipse."""
+    """True for x^2/3, x^-1/a and e^-x^2/2, but not for x^2/2 or the x^2/9 of an ellipse."""
     exponent = last_factor(power.parts[1])
     if exponent.text == "1":
         return True
     if power.parts[0].text == "e":
-        return exponent.kind in ("name", "number")
+        return exponent.kind in (*_SYMBOLS, "number", "power")
     is_small = exponent.text.isdigit() and len(exponent.text) < 3 and divisor.text in ("2", "3")
     return is_small and math.gcd(int(exponent.text), int(divisor.text)) == 1

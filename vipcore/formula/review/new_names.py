@@ -53,6 +53,8 @@ def _other_reading(name: str, known: Collection[str], families: Collection[str])
         return "*".join(pieces)
     if glued := hints.glued_function(re.sub(r"_(?=\d)", "", name), {*known, *"xyz"}):
         return glued
+    if name[0] in "xyz" and (glued := hints.glued_function(name[1:], {*"xyz"})):
+        return f"{name[0]}*{glued}"
     if re.fullmatch(r"e[xyz]\d*", name):
         return f"e^{name[1:]}"
     family, _, subscript = name.partition("_")

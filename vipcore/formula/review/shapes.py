@@ -27,6 +27,9 @@ def check(item: Statement, problem: Understood) -> Iterator[str]:
                 and any(map(problem.is_matrix, tree.parts))
             ):
                 yield f"{tree.text} is taken over the whole matrix, and not over each column."
+        is_power = tree.kind == "power" and not tree.text and problem.is_matrix(tree.parts[0])
+        if is_power and tree.parts[1].ungrouped().kind == "negate":
+            yield "The power is taken of each entry of the matrix. There is no inverse."
         if _could_be_inner_product(tree, problem) and id(tree) not in stacked:
             yield f"{shown(tree)} is taken as one long vector. Write ⟨a, b⟩ for an inner product."
         if id(tree) not in gathered and _could_be_length(tree, item, problem):
@@ -59,7 +62,8 @@ def _could_be_inner_product(tree: Tree, problem: Understood) -> bool:
         return False
     first, second = tree.parts
     are_variables = all(part.kind == "name" and problem.varies(part) for part in tree.parts)
-    is_pair = problem.shape(first) == problem.shape(second) and len(problem.shape(first)) == 1
+    lengths = [[size for size in problem.shape(part) if size > 1] for part in tree.parts]
+    is_pair = lengths[0] == lengths[1] and len(lengths[0]) == 1
     return is_pair and problem.varies(tree) and not (are_variables and first.text != second.text)
 
 

@@ -42,6 +42,17 @@ class Understood:
         return [part for item in self.compact.statements() for part in parts_of(item)]
 
     @cached_property
+    def outside_exponents(self) -> set[str]:
+        """The names that occur somewhere other than as a whole exponent."""
+        raised = {id(unsigned(part.parts[1])) for part in self.parts if part.kind == "power"}
+        return {part.text for part in self.parts if id(part) not in raised}
+
+    @cached_property
+    def functions(self) -> dict[str, tuple[str, ...]]:
+        """The arguments of each function that the problem defines."""
+        return {item.name: item.arguments for item in self.compact.definitions if item.arguments}
+
+    @cached_property
     def variables(self) -> set[str]:
         scope = self.scope
         return (scope.variables | scope.created) - scope.explained - scope.definitions.keys()
@@ -72,3 +83,10 @@ def parts_of(item: Statement) -> Iterator[Tree]:
 def shown(tree: Tree) -> str:
     """The formula for a notice, if it is short."""
     return printing.text(tree) if tree.size < 20 else "…"
+
+
+def unsigned(tree: Tree) -> Tree:
+    """The tree without the brackets and minus signs around it."""
+    while tree.kind in ("group", "negate"):
+        tree = tree.parts[0]
+    return tree

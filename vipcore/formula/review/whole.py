@@ -43,6 +43,12 @@ def check_symbols(problem: Understood, notices: Notices) -> None:
                     f"'{item.heading.name} =' is taken as the heading of a component, and not as "
                     f"an equation in {item.heading.name}."
                 )
+            if isinstance(item, Formula) and item.arguments and problem.varies(item.tree):
+                used = {*map(names.stem, names.mentioned([item.tree]))} | names.mentioned(
+                    [item.tree]
+                )
+                if used.isdisjoint(item.arguments) and used.isdisjoint(problem.scope.definitions):
+                    notices.add(f"{item.name} does not use its argument {item.arguments[0]}.")
             for tree in parts_of(item):
                 if tree.kind == "range" and tree.text in own:
                     notices.add(f"{tree.text} is an index here, and has another meaning elsewhere.")
@@ -136,6 +142,10 @@ def _pairs_plainly(
 def check_constraints(variables: Sequence[str], problem: Understood, notices: Notices) -> None:
     """A constraint plainly binds a variable, and a bound beside ⟂ plainly holds no other."""
     typed, written = problem.compact.statements(), problem.written
+    for source in {*range(len(typed))} - {*written.chain_sources}:
+        if not isinstance(typed[source], Formula):
+            with notices.at(typed[source].section, typed[source].line):
+                notices.add("The range is empty, so this gives no constraint.")
     rows = zip(written.chain_sources, written.chains, strict=True)
     for source, group in groupby(rows, key=lambda row: row[0]):
         item, chains = typed[source], [chain for _, chain in group]
