@@ -183,10 +183,11 @@ def test_or_is_refused_for_its_true_cause(row):
 
 
 DOCUMENTED = [
+    "0 <= x ⟂ M x + q >= 0 ¦¦ M q",
     "2x1 + x1(x2 + 1) + x1 x2 + x1x2; |x1| + (x2)^+ + ln(x1) + pi - e + 2^3^2",
     "x_{1} + x[1] + x(1) + x₁ + np.sin(x2) # a comment\nexp.(x2) + x2.^2",
     "(M + λI) x + M*x + M @ x + M^T x + q .* x + x/q + x^2 + |x| ¦¦ M q λ=2",
-    "x + q^T x + dot(q, x) + ⟨q, x⟩ + ‖x‖_1 + (M x)_2 ¦ x'*M*x <= 9; q · x <= 1; e^T x = 1 ¦ M q",
+    "x + q^T x + dot(q, x) + ⟨q, x⟩ + ‖x‖_1 + (M x)_2 ¦ x'*M*x <= 9; q · x <= 9; e^T x = 1 ¦ M q",
     r"\sum_j M_{ij} x_j + q_i ¦ x_i >= 0; x_1 + … + x_n <= 1; x in R^n_+ ¦ M q n=2",
     "2u[i] - u[i-1] - c[i] for i = 1..n ¦¦ n=3 ¦ u[0] = 0; c[i] = 2i for i = 1..n ¦ u[1..n]",
     "i - p(sum(q)) + q[i] for i = 1..n ¦ q >= 0 ¦ n=3 ¦ p(Q) = 10 - Q ¦ q[1..n]",

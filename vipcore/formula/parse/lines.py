@@ -93,9 +93,9 @@ def read_lines(
         for number, text in texts.items():
             with notices.at(section, number):
                 text = _without_trimmings(text, section, is_numbered, notices)
-                texts[number] = (
-                    _without_set_name(text, everything) if section == "constraints" else text
-                )
+                if section == "constraints":
+                    text = ";".join(_without_set_name(p, everything) for p in text.split(";"))
+                texts[number] = text
         _refuse_too_many(texts, section)
         found[section] = []
         for number, text in texts.items():

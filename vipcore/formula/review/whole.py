@@ -163,11 +163,17 @@ def check_constraints(variables: Sequence[str], problem: Understood, notices: No
             primed = [p for p in parts_of(item) if p.kind == "name" and p.text.endswith("'")]
             if not primed and item.section != "F":
                 continue
-            used = [{p.text for p in parts_of(chain)} & problem.varying for chain in chains]
-            if item.section == "F" and any(len(found) > 1 for found in used):
+            used = [_varying_sides(chain, problem) for chain in chains]
+            if item.section == "F" and max(used) > 1:
                 notices.add("A bound beside ⟂ varies, so it is taken as a constraint of S.")
             elif primed and not any(used):
                 _announce_unbound(primed[0], problem, notices)
+
+
+def _varying_sides(chain: Chain, problem: Understood) -> int:
+    """How many of the sides hold a variable without a prime."""
+    texts = ({part.text for tree in side for part in tree.walk()} for side in chain.sides)
+    return sum(not found.isdisjoint(problem.varying) for found in texts)
 
 
 def _announce_unbound(primed: Tree, problem: Understood, notices: Notices) -> None:
