@@ -89,7 +89,7 @@ def sidebar(name: str, lesson: Lesson, index: int) -> None:
         fields.text(label, field_text(step, key), sends(key), lines=lines, key=own, **more)
 
     def sends(key: str) -> edits.Edit:
-        return edit("lesson field", name=name, index=index, field=key)
+        return edit("lesson field", name=name, index=index, part=key)
 
     with st.sidebar:
         with fields.group("lessons-head"):
@@ -97,7 +97,7 @@ def sidebar(name: str, lesson: Lesson, index: int) -> None:
                 ("The lesson's title", "title"),
                 ("Its idea, in a sentence", "idea"),
             ):
-                text, change = lesson.table.get(key, ""), edit("lesson head", name=name, field=key)
+                text, change = lesson.table.get(key, ""), edit("lesson head", name=name, part=key)
                 fields.text(label, text, change, lines=1, key=f"{name}-{key}")
         with fields.group("lessons-order", "row"):
             for label, action in (

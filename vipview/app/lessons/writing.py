@@ -119,21 +119,21 @@ def _close(work: Work, name: str) -> None:
 
 
 @edits.kind("lesson head")
-def _write_head(work: Work, name: str, field: str, value: str) -> None:
+def _write_head(work: Work, name: str, part: str, value: str) -> None:
     text = as_unicode(value).strip()
-    change = {"title": text or _NEW_TITLE} if field == "title" else {"idea": text}
+    change = {"title": text or _NEW_TITLE} if part == "title" else {"idea": text}
     shelf.store(work, name, _own(work, name) | change)
 
 
 @edits.kind("lesson field")
-def _write_field(work: Work, name: str, index: int, field: str, value: str) -> None:
+def _write_field(work: Work, name: str, index: int, part: str, value: str) -> None:
     steps, text = _steps(work, name), as_unicode(value)
     if not 0 <= index < len(steps):
         raise InputError("That step has been removed.")
-    if field == "slider":
+    if part == "slider":
         ends = authoring.usual_ends(*movable_in(steps[index]).get(text, (None, None)))
-        field, text = f"slider {text}", ", ".join(map(str, ends))
-    steps[index] = authoring.with_field(steps[index], field, text)
+        part, text = f"slider {text}", ", ".join(map(str, ends))
+    steps[index] = authoring.with_field(steps[index], part, text)
     _store_steps(work, name, steps)
 
 
