@@ -30,7 +30,7 @@ export class Button {
   send() {
     const { edit, opens, with_view: withView } = this.spec;
     const player = withView && /** @type {HTMLElement | null} */ (document.querySelector(".vip-pane"));
-    const view = player ? { frame: Number(player.dataset.frame), mode: player.dataset.mode } : {};
+    const view = player ? { frame: Number(player.closest(".vip-player")?.getAttribute("data-step")), mode: player.dataset.mode } : {};
     this.stream.send({ ...edit, ...view }, { opens });
   }
 

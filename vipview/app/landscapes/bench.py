@@ -17,7 +17,9 @@ from vipcore.wording import count, number, point
 from vipview import player
 from vipview.app import dragging, live, store
 from vipview.app.landscapes.ground import Ground, read_point
+from vipview.app.lessons import writing
 from vipview.app.widgets import stored
+from vipview.lessons.authoring import modification_table
 from vipview.player import Bench
 from vipview.player.handles import Drag, Handle
 from vipview.scene import Scene
@@ -83,6 +85,9 @@ def show(
             for handle, placed in zip(handles, tunneling.modifications, strict=True)
         ]
 
+    marks = [modification_table(each) for each in tunneling.modifications]
+    shown = {"layers": ["solutions", "false-minima"], "modifications": marks}
+    writing.offer(ground.view, [(ground.problem, ground.picture_keys(name) | shown)])
     with stage:
         event = player.show(
             panel,

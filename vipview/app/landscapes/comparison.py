@@ -16,6 +16,7 @@ from vipcore.wording import count, number, point
 from vipview import player
 from vipview.app import adapter, dragging, live, store
 from vipview.app.landscapes.ground import Ground, read_point
+from vipview.app.lessons import writing
 from vipview.app.widgets import literal, stored
 from vipview.player.handles import Drag, Handle
 from vipview.scene import Layer, Scene
@@ -86,6 +87,11 @@ def show(
     def move_probe(drag: Drag) -> None:
         choices["point"] = dragging.probe_point(problem, drag, landmarks).tolist()
 
+    shown = {"layers": ["solutions", "false-minima", *wanted, *["projection"] * bool(probed)]}
+    point = {"point": probed.x.tolist()} if probed else {}
+    writing.offer(
+        ground.view, [(problem, ground.picture_keys(name) | shown | point) for name in names]
+    )
     with stage:
         event = player.show(
             panels,

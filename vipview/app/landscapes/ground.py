@@ -33,6 +33,10 @@ class Ground:
     def merit(self, name: str) -> Merit:
         return MERITS[name].taken_from(self.options).on(self.problem)
 
+    def picture_keys(self, name: str) -> dict[str, Any]:
+        """This merit function, as a lesson's picture names it."""
+        return {"merit": name, "options": self.merit(name).changed()}
+
     def objection(self, name: str) -> str | None:
         """Why this merit function cannot be drawn, such as a fault in its formula."""
         try:

@@ -1,12 +1,13 @@
 """The edits that write a visitor's own lesson, and the button that takes a screen into it."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from vipcore import limits
 from vipcore.errors import InputError
 from vipcore.problem import Problem
+from vipcore.result import Result
 from vipview.app import adapter, editor, fields, session
 from vipview.app.lessons import shelf
 from vipview.editing import edits
@@ -16,6 +17,8 @@ from vipview.lessons import authoring
 from vipview.lessons.authoring import Table
 from vipview.lessons.scenario import read_scenario
 from vipview.lessons.sliders import movable
+from vipview.player.bundle import MAX_PANELS
+from vipview.scenes.naming import names_of
 from vipview.stage import MODE_LABELS, View
 
 REMOVED = "lessons.removed"  # kept: by lesson, the step that was removed last
@@ -30,32 +33,45 @@ def take_button() -> None:
     fields.button("Add this screen to a lesson", sends, key=_TAKE, with_view=True, help=about)
 
 
-def offer(problem: Problem, view: View, pictures: Callable[[], list[Table]], **step: Any) -> None:
+def offer(view: View, pictures: Sequence[tuple[Problem, Table]], **step: Any) -> None:
     """If the button has been pressed, adds a step to the lesson that is being made, or a new one.
 
     Args:
-        problem: The problem on the screen.
-        view: How it is seen. The browser knows the frame, and whether a landscape is turned.
-        pictures: Gives each picture's further keys, such as its `run`.
+        view: How the pictures are seen. The browser knows the frame, and whether they are turned.
+        pictures: Each one's problem, with the further keys of its table.
         step: Further keys of the step.
     """
     if not ((press := fields.press_of(_TAKE)) and adapter.visitor().answer(press)):
         return
     frame, mode = press.get("frame"), press.get("mode")
-    # A view that is the method's own, such as a tableau, has no name of its own.
+    # A view that is the method's own, such as a tableau, is the one that "auto" gives.
     view = replace(view, mode=mode if mode in list(MODE_LABELS) else "auto")
     tables = []
-    for keys in pictures():
+    for problem, keys in pictures:
         shown = {"frame": frame} if "run" in keys and type(frame) is int else {}
         tables.append(authoring.picture_of(problem, session.draft().example, view, **shown | keys))
-    title = problem.name or _NEW_STEP
+    title = pictures[0][0].name or _NEW_STEP
     session.edit(_append, session.work(), {"title": title, **step, "pictures": tables})
+
+
+def offer_runs(view: View, *results: Result, show: Sequence[str] = ("",)) -> None:
+    """Like `offer`, for runs on one clock, or for the pictures to `show` of one run."""
+    if not fields.press_of(_TAKE):
+        return
+    results = results[-MAX_PANELS:]
+    titles = names_of(results) if len(results) > 1 else [""]
+    pictures = [
+        (result.problem, {"title": title, "run": result.settings.as_table(), "show": each})
+        for result, title in zip(results, titles, strict=True)
+        for each in show
+    ]
+    offer(view, pictures, **({"clock": "evaluations"} if len(results) > 1 else {}))
 
 
 def offer_the_run() -> None:
     """For a page that has offered nothing of its own: the sidebar's run."""
     if fields.press_of(_TAKE) and (problem := editor.edited().problem):
-        offer(problem, View(), lambda: [{"run": session.draft().settings(problem).as_table()}])
+        offer(View(), [(problem, {"run": session.draft().settings(problem).as_table()})])
 
 
 def _append(work: Work, step: Table) -> None:

@@ -19,6 +19,7 @@ from vipcore.solvers import solver_class
 from vipcore.spec import Spec
 from vipview import player
 from vipview.app import fields, jobs, live, session, store
+from vipview.app.lessons import writing
 from vipview.app.tune import pins, runs, sweep_form
 from vipview.app.viewing import view_picker
 from vipview.app.widgets import bound, literal, stored
@@ -255,4 +256,5 @@ def _replay(
         key = (store.run_key(result), store.run_key(survey))
         panel = store.panel_of(key, lambda: with_known(scene_of(result), result, survey), view)
         player.show(panel, key="tune.replay.player", height="window")
+    writing.offer_runs(view, result)
     runs.footer(result, survey, "tune.replay")
