@@ -10,6 +10,7 @@ import statistics
 import time
 from collections.abc import Collection
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -61,6 +62,12 @@ def constant(number: int) -> str:
     return f"0.21{number:03}1"
 
 
+def waves(solver: str) -> str:
+    """A link to the example as the visitor's own problem, which keeps its start under a new F."""
+    draft = replace(Draft.of_example("waves", {"solver": solver}), example="")
+    return "?" + urlencode(links.encode(draft))
+
+
 def edited_f(number: int) -> str:
     """A problem that nobody has typed before, so that no cache can answer."""
     return f"sin(2x) + 0.6y - {constant(number)}\ncos(2y) - 0.5x + 0.3"
@@ -94,7 +101,7 @@ def one_visitor(
 ) -> list[list[str]]:
     rows = []
     for i, solver in enumerate(SOLVERS):
-        page = visit(stack, browser, url + link_to("waves", solver=solver))
+        page = visit(stack, browser, url + waves(solver))
         times = [edit(page, 100 * i + number) for number in range(12)]
         page.close()
         rows.append([f"edit to picture, `{solver}`", spread(times[2:])])

@@ -14,7 +14,7 @@ from itertools import count
 
 import psutil
 
-from benchmarks.classroom import SOLVERS, chosen_parts, constant, edited_f, spread
+from benchmarks.classroom import SOLVERS, chosen_parts, constant, edited_f, spread, waves
 from benchmarks.report import print_table
 from benchmarks.visitors import Visitor, visit
 from tests.browser import harness
@@ -25,7 +25,7 @@ Rows = list[list[str]]
 
 
 async def edit(visitor: Visitor, number: int) -> float:
-    seconds = await visitor.type("text.F", edited_f(number))
+    seconds = await visitor.type("F", edited_f(number))
     assert constant(number) in visitor.text, "not this visitor's F"
     assert "evaluation" in visitor.text, "no verdict"
     return seconds
@@ -47,7 +47,7 @@ def megabytes(server: psutil.Process) -> float:
 async def cost_of_an_edit(url: str, server: psutil.Process) -> Rows:
     rows, costs = [], []
     for i, solver in enumerate(SOLVERS):
-        async with visit(url, link_to("waves", solver=solver)) as visitor:
+        async with visit(url, waves(solver)) as visitor:
             for number in range(3):
                 await edit(visitor, 100 * i + number)
             used, received = cpu_seconds(server), visitor.received
@@ -68,7 +68,7 @@ async def drag_for_ever(visitor: Visitor, times: list[float]) -> None:
         point = [(1 - 0.3 * math.sin(turn / 7)) * f(turn) for f in (math.cos, math.sin)]
         drag = {"kind": "drag", "name": "start", "request": request, "gesture": 1, "held": True}
         drag |= {"grabbed": [0, 0], "point": point, "extent": [[-2.2, -2.2], [2.2, 2.2]]}
-        times.append(await visitor.trigger("explore.player", "event", drag))
+        times.append(await visitor.drag(drag))
 
 
 async def whole_class(url: str, server: psutil.Process, is_busy: bool) -> Rows:
@@ -76,7 +76,7 @@ async def whole_class(url: str, server: psutil.Process, is_busy: bool) -> Rows:
     drags: list[float] = []
     async with AsyncExitStack() as stack:
         visitors = [
-            await stack.enter_async_context(visit(url, link_to("waves", solver=SOLVERS[i % 3])))
+            await stack.enter_async_context(visit(url, waves(SOLVERS[i % 3])))
             for i in range(VISITORS)
         ]
         others = []
@@ -90,7 +90,7 @@ async def whole_class(url: str, server: psutil.Process, is_busy: bool) -> Rows:
             sweeper = await stack.enter_async_context(
                 visit(url, link_to("waves", sweep, solver="hea"), "tune")
             )
-            dragger = await stack.enter_async_context(visit(url, link_to("waves", solver="rjn")))
+            dragger = await stack.enter_async_context(visit(url, waves("rjn")))
             work = (sweeper.press("Run the sweep"), drag_for_ever(dragger, drags))
             others = [asyncio.create_task(each) for each in work]
         began, peak = time.monotonic(), 0.0
@@ -121,7 +121,7 @@ async def whole_class(url: str, server: psutil.Process, is_busy: bool) -> Rows:
 
 async def many_edits(url: str, server: psutil.Process) -> Rows:
     readings = []
-    async with visit(url, link_to("waves", solver="rjn")) as visitor:
+    async with visit(url, waves("rjn")) as visitor:
         for number in range(1, EDITS + 1):
             await edit(visitor, number)
             if number % 100 == 0:

@@ -1,7 +1,7 @@
 """How many new pictures a second follow the hand, in Chromium on a warm server.
 
-With --clicks it measures instead how long a click takes to become a new path, which needs no
-handles and so runs on older versions too.
+With --clicks it measures instead how long a click takes to become a new path. With
+--checkout FOLDER, another commit's server is measured.
 """
 
 import argparse
@@ -9,6 +9,7 @@ import math
 import statistics
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from benchmarks.report import print_table
@@ -127,12 +128,16 @@ def click_row(page: Any, url: str) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--clicks", action="store_true")
-    only_clicks = parser.parse_args().clicks
+    parser.add_argument("--checkout", type=Path, default=harness.ROOT)
+    chosen = parser.parse_args()
+    only_clicks, harness.ROOT = chosen.clicks, chosen.checkout.resolve()
     count_bytes = """window.vipBytes = 0;
         window.WebSocket = class extends WebSocket {
           constructor(...given) {
             super(...given);
-            this.addEventListener("message", ({ data }) => (window.vipBytes += data.byteLength));
+            this.addEventListener("message", ({ data }) => {
+              window.vipBytes += data.byteLength ?? data.length;
+            });
           }
         };"""
     with (

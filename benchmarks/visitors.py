@@ -1,10 +1,14 @@
-"""Visitors without a browser. Each speaks Streamlit's protocol over one WebSocket, on loopback."""
+"""Visitors without a browser. Each sends what a browser would, on loopback.
+
+A server from before the stream of edits is sent Streamlit's widget values instead.
+"""
 
 import asyncio
 import json
 import time
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager
+from typing import Any
 
 from streamlit.components.v2.bidi_component.main import _make_trigger_id
 from streamlit.proto.BackMsg_pb2 import BackMsg
@@ -25,6 +29,8 @@ class Visitor:
         self.held: dict[str, ForwardMsg] = {}
         self.text = ""  # the Markdown and the progress of the last answer
         self.received = 0  # bytes
+        self.route: ClientConnection | None = None
+        self.message: dict[str, Any] = {"token": None, "serial": 0, "edits": [], "copy": 0}
 
     async def ask(self, *changed: WidgetState, fragment: str = "") -> float:
         """Has the page run with these widget values, and gives the seconds until it has ended."""
@@ -40,13 +46,40 @@ class Visitor:
             pass
         return time.perf_counter() - began
 
-    async def type(self, key: str, text: str) -> float:
-        return await self.ask(WidgetState(id=self.widgets[key], string_value=text))
+    async def type(self, name: str, text: str) -> float:
+        """Sets a field of the editor, and gives the seconds until the whole page is drawn."""
+        if self.route is None:
+            return await self.ask(WidgetState(id=self.widgets[f"text.{name}"], string_value=text))
+        edit = {"kind": "text", "name": name, "value": text, "number": self.message["serial"] + 1}
+        seconds = await self._by_route(edits=[edit], held=None)
+        state = json.dumps({"message": self.message})
+        return seconds + await self.ask(WidgetState(id=self.widgets["vip-inbox"], json_value=state))
+
+    async def drag(self, move: dict[str, Any]) -> float:
+        """Moves a handle on Explore, and gives the seconds until the picture has come."""
+        if self.route is None:
+            return await self._trigger("explore.player", "event", move)
+        return await self._by_route(held={"kind": "drag", "key": "explore.player", "value": move})
+
+    async def _by_route(self, **contents: Any) -> float:
+        assert self.route
+        self.message |= contents | {"serial": self.message["serial"] + 1}
+        began = time.perf_counter()
+        await self.route.send(json.dumps(self.message))
+        answer = await asyncio.wait_for(self.route.recv(), PATIENCE)
+        self.received += len(answer)
+        self._note(json.loads(answer))
+        return time.perf_counter() - began
+
+    def _note(self, receipt: dict[str, Any]) -> None:
+        self.message["token"] = receipt["stamp"]["token"]
+        if work := receipt.get("work"):
+            self.message |= {"copy": work["number"], "edits": []}
 
     async def press(self, label: str) -> float:
         return await self.ask(WidgetState(id=self.widgets[label], trigger_value=True))
 
-    async def trigger(self, key: str, event: str, value: object) -> float:
+    async def _trigger(self, key: str, event: str, value: object) -> float:
         """What a component's `setTriggerValue` sends."""
         payload = json.dumps([{"event": event, "value": value}])
         trigger = _make_trigger_id(self.widgets[key], "events")
@@ -72,6 +105,9 @@ class Visitor:
                 assert kind != "exception", "\n".join([element.message, *element.stack_trace])
                 self.text += element.body if kind in ("markdown", "alert") else ""
                 self.text += element.text if kind == "progress" else ""
+                if kind == "bidi_component" and "vip-receipt" in element.id:
+                    data = json.loads(element.json or element.mixed.json)
+                    self._note(data["receipt"] | data)
                 if identity := getattr(element, "id", ""):
                     self.fragments[identity] = message.delta.fragment_id
                     self.widgets[identity.split("-", 2)[-1]] = identity
@@ -82,10 +118,14 @@ class Visitor:
 @asynccontextmanager
 async def visit(url: str, query: str, page: str = "") -> AsyncIterator[Visitor]:
     """A visitor who has opened a page of the server at `url` with this query."""
-    address = f"{url.replace('http', 'ws', 1)}/_stcore/stream"
-    async with connect(
-        address, max_size=None, ping_interval=None, proxy=None, open_timeout=PATIENCE
-    ) as connection:
+    address = url.replace("http", "ws", 1)
+    plain: dict[str, Any] = {"max_size": None, "ping_interval": None, "proxy": None}
+    plain |= {"open_timeout": PATIENCE, "origin": url}
+    async with AsyncExitStack() as stack:
+        connection = await stack.enter_async_context(connect(f"{address}/_stcore/stream", **plain))
         visitor = Visitor(connection, query.lstrip("?"), page)
         await visitor.ask()
+        if token := visitor.message["token"]:
+            route = connect(f"{address}/vip-edits", subprotocols=["vip-edits", token], **plain)
+            visitor.route = await stack.enter_async_context(route)
         yield visitor

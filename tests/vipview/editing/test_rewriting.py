@@ -83,6 +83,28 @@ def test_a_corner_turns_its_walls_or_resizes_a_box(before, grabbed, move, after)
     assert moved["constraints"] == after
 
 
+@pytest.mark.parametrize(
+    ("constraints", "grabbed", "move", "after", "cap"),
+    [
+        ("x >= 0\ny >= 0\nx + y <= cap # all", (4, 0), (-1, 0), None, "3"),
+        ("x >= 0\ny >= 0\nx + y <= cap", (4, 0), (1, 1), "x >= 0\nx - 5*y <= 0\nx + y <= cap", "6"),
+        ("0 <= x <= cap\n0 <= y <= 4", (4, 4), (-1, -2), "0 <= x <= cap\n0 <= y <= 2", "3"),
+    ],
+)
+def test_a_corner_moves_the_parameter_of_its_wall(constraints, grabbed, move, after, cap):
+    own = rewriter(constraints, "cap = 4  # in tonnes")
+    text = own.with_corner_moved(corner_at(own.fence, grabbed), np.array(move))
+    assert text == {"constraints": after or constraints, "parameters": f"cap = {cap}  # in tonnes"}
+    assert own.parameters_lost(text) == []
+
+
+def test_a_parameter_that_f_uses_too_is_reported_when_a_wall_loses_it():
+    own = rewriter("x >= 0\ny >= 0\nx + y <= cap  # cap is 4", "cap = 4", ("x - cap", "y"))
+    text = own.with_corner_moved(corner_at(own.fence, (4, 0)), np.array([-1, 0]))
+    assert text["constraints"] == "x >= 0\ny >= 0\n4*x + 3*y <= 12  # cap is 4"
+    assert (text["parameters"], own.parameters_lost(text)) == ("cap = 4", ["cap"])
+
+
 def test_a_corner_cannot_turn_the_polygon_inside_out():
     edit = rewriter(TRIANGLE)
     assert edit.with_corner_moved(corner_at(edit.fence, (0, 4)), np.array([1, -6])) is None
