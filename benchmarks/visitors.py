@@ -106,7 +106,7 @@ class Visitor:
                 self.text += element.body if kind in ("markdown", "alert") else ""
                 self.text += element.text if kind == "progress" else ""
                 if kind == "bidi_component" and "vip-receipt" in element.id:
-                    data = json.loads(element.json or element.mixed.json)
+                    data = json.loads(element.bytes)
                     self._note(data["receipt"] | data)
                 if identity := getattr(element, "id", ""):
                     self.fragments[identity] = message.delta.fragment_id

@@ -143,6 +143,8 @@ def saved_options(run: Mapping[str, Any], solver: str) -> dict[str, Any]:
 
 def _spelt_alike(values: Mapping[str, Any], known: list[str]) -> dict[str, Any]:
     """The values under the known spelling of their keys, whatever the case, dashes or alphabet."""
+    if all(key in known for key in values):
+        return dict(values)
     by_lower_case = {name.lower(): name for name in known}
     return {
         name if name in known else by_lower_case.get(name.lower().replace("-", "_"), key): value

@@ -56,21 +56,20 @@ function wholePanels(key, panels, fresh) {
 /**
  * Hands the player a picture, unless it has a later one.
  * @param {Mount} component
- * @param {string} way Tells apart the arrays that came by the route from the page's.
  */
-async function deliver(component, way) {
+async function deliver(component) {
   const { arrays = {}, stamp, ...data } = component.data;
   const { key, parentElement } = component;
-  const panels = data.panels && wholePanels(key + way, data.panels, arrays);
+  const panels = data.panels && wholePanels(key, data.panels, arrays);
   page.vipPlayer ??= fetchPlayer(data.playerPath).catch((error) => {
     page.vipPlayer = undefined;
     throw error;
   });
   const { mount, palette } = await page.vipPlayer;
-  // An answer that was overtaken on its way may have held the only copy.
-  if (panels === null) component.setTriggerValue("resend", { at: Date.now() });
   const shown = parentElement.vipStamp;
   const isOld = stamp && shown?.token === stamp.token && shown.tick > stamp.tick;
+  // An answer that was overtaken on its way may have held the only copy.
+  if (panels === null && !isOld) component.setTriggerValue("resend", { at: Date.now() });
   const isUsable = panels !== null && !isOld;
   if (isUsable) parentElement.vipStamp = stamp;
   let movedAt = 0;
@@ -90,11 +89,11 @@ async function deliver(component, way) {
 /** @param {Mount} component */
 export default async function load(component) {
   const { stamp, plotlyPath, playerPath } = component.data;
-  const delivered = deliver(component, "");
+  const delivered = deliver(component);
   if (stamp?.key) {
     await (window.vipReady ??= Promise.withResolvers()).promise;
     window.vipStream?.players.set(stamp.key, (fresh) =>
-      deliver({ ...component, data: { ...fresh, plotlyPath, playerPath } }, " route"),
+      deliver({ ...component, data: { ...fresh, plotlyPath, playerPath } }),
     );
   }
   return delivered;

@@ -75,9 +75,11 @@ const mounted = new WeakMap();
 
 /**
  * @param {PartStream} stream
- * @param {{ data: { part: PartSpec, receipt?: Receipt, stamp: Stamp }, parentElement: HTMLElement }} component
+ * @param {{ data: Uint8Array, parentElement: HTMLElement }} component
  */
-function mountPart(stream, { data: { part, receipt, stamp }, parentElement }) {
+function mountPart(stream, { data, parentElement }) {
+  /** @type {{ part: PartSpec, receipt?: Receipt, stamp: Stamp }} */
+  const { part, receipt, stamp } = JSON.parse(new TextDecoder().decode(data));
   if (receipt) return stream.fromPage({ ...receipt, stamp });
   const known = mounted.get(parentElement);
   const root = known?.node.parentNode ? known : new Group({ ...part, type: "column" }, stream);

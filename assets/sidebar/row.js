@@ -75,6 +75,11 @@ export class Row {
     this.stream.send(this.present, { field: this.key });
   }
 
+  /** If another edit has come since the last move, that move is in the queue already. */
+  release() {
+    if (this.stream.held === this.key) this.send();
+  }
+
   addSlider() {
     const { slider, stream } = this;
     const { button } = this.control;
@@ -83,7 +88,7 @@ export class Row {
     const letGo = () => {
       if (!this.isPressed) return;
       this.isPressed = false;
-      if (this.hasMoved) this.send();
+      if (this.hasMoved) this.release();
       else stream.drop(this.key);
     };
     slider.onpointerdown = () => {
@@ -135,7 +140,7 @@ export class Row {
     clearInterval(this.timer);
     this.timer = undefined;
     this.showPlaying(false);
-    this.send();
+    this.release();
   }
 
   /** @param {boolean} isPlaying */

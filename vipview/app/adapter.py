@@ -4,6 +4,7 @@ Pages only draw with Streamlit. That lets the route run a page in a thread of it
 Streamlit's commands do nothing, and keep the pictures.
 """
 
+import json
 import logging
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -152,7 +153,12 @@ def mount(key: str, data: Mapping[str, Any], **layout: Any) -> None:
     if not is_preview():
         stamp = now.stamp if (now := drawing()) else None
         part = component("vip_part", js=_PART, isolate_styles=False)
-        part(data={**data, "stamp": stamp}, key=key.replace("__", "_-"), **layout)
+        # Streamlit would search any other data for tables, which takes longer than the rest.
+        part(
+            data=json.dumps({**data, "stamp": stamp}).encode(),
+            key=key.replace("__", "_-"),
+            **layout,
+        )
 
 
 def widget(

@@ -7,7 +7,6 @@ connect, the same messages go through Streamlit.
 import asyncio
 import json
 import time
-from collections.abc import Collection
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -16,6 +15,7 @@ from starlette.routing import WebSocketRoute
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from vipview.app import adapter, jobs
+from vipview.app.dragging import PlayerHost
 from vipview.app.visitor import Preview, Visitor, current
 from vipview.player import delivery
 
@@ -59,7 +59,6 @@ async def _serve(socket: WebSocket) -> None:
 
 async def _converse(socket: WebSocket, token: str) -> int:
     """Answers one message at a time, on a visitor's newest connection. Gives the reason to end."""
-    arrays: dict[str, Collection[str]] = {}
     while True:
         received = await socket.receive()
         if received["type"] == "websocket.disconnect":
@@ -73,16 +72,12 @@ async def _converse(socket: WebSocket, token: str) -> int:
             message = json.loads(text)
         except (ValueError, RecursionError):
             return _REFUSED
-        await socket.send_text(await run_in_threadpool(_answer, visitor, message, arrays))
+        await socket.send_text(await run_in_threadpool(_answer, visitor, message))
         await asyncio.sleep(began + SHORTEST_GAP - time.monotonic())
 
 
-def _answer(visitor: Visitor, message: Any, arrays: dict[str, Collection[str]]) -> str:
-    """The receipt, with the pictures unless they are better left to a drawing of the whole page.
-
-    Args:
-        arrays: For each player, the digests of the long arrays that were last sent this way.
-    """
+def _answer(visitor: Visitor, message: Any) -> str:
+    """The receipt, with the pictures unless they are better left to a drawing of the whole page."""
     preview = Preview()
     with jobs.foreground():
         visitor.receive(message)
@@ -97,6 +92,8 @@ def _answer(visitor: Visitor, message: Any, arrays: dict[str, Collection[str]]) 
                     visitor.page()
             except Exception:  # The page meets it again, and has room for progress or a message.
                 preview.pictures.clear()
+    with current(visitor):
+        arrays = PlayerHost().notes
     for key, data in preview.pictures.items():
         arrays[key] = delivery.leave_out_repeats(data, arrays.get(key, ()))
     shown = vars(preview) if preview.pictures else {}

@@ -20,7 +20,7 @@ from vipview.editing import edits, links
 from vipview.editing.draft import Draft
 from vipview.editing.edits import Change, Edit
 from vipview.editing.history import Record
-from vipview.editing.work import Work
+from vipview.editing.work import Opening, Work
 
 
 @dataclass
@@ -136,7 +136,9 @@ class Visitor:
         except InputError as error:
             work = self.work
             work.said.append(str(error))
-        work.number, work.opening = max(self._copy, self.work.number) + 1, self.work.opening
+        work.number = max(self._copy, self.work.number) + 1
+        # The address has the viewer's step after a reload, and an older one after a restart.
+        work.opening = self.work.opening if self.serial == 1 else Opening()
         self.work = work
 
     def catch_up(self) -> None:
