@@ -49,7 +49,8 @@ NEARLY_CONVERGED = 1e-2
 """After a last step this short, in local units, more digits may make the method converge."""
 
 NEAR = 1e-4
-"""A round number, or an edge of F's domain, is tried within this many local units."""
+"""A round number, or an edge of F's domain, is tried within this many local units. Floating point
+finds a fourfold root to four digits."""
 
 # Are two solutions the same?
 
@@ -57,7 +58,8 @@ SAME_POINT = 10 * ACCURACY
 """Solutions closer than this share of their size are one: each may be off by ACCURACY."""
 
 DISTINCT_POINTS = 1e-4
-"""Solutions further apart than this share are two. Closer ones are judged by a point between."""
+"""Solutions further apart than this share are two. Closer ones are judged by a point between. No
+polished root is so inaccurate, and that test takes time."""
 
 BETWEEN = 0.381966
 """That point is this share of the way along. At ½ there often lies a third root."""
@@ -73,7 +75,8 @@ SMALLEST_GAP = 2e-4
 Each further factor of five would cost another round of Newton runs."""
 
 ACTIVE = 1e-9
-"""A constraint within this many local units of a solution counts as active there."""
+"""A constraint within this many local units of a solution counts as active there. That is well
+above ACCURACY."""
 
 SLOPE_NOISE = 1e-10
 """A multiplier or an eigenvalue counts as 0 if moving x by this many local units could make it
