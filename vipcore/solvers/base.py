@@ -150,6 +150,7 @@ class Solver(Options, ABC):
     uses_start: ClassVar[bool] = False  # a local method: a click sets its start
     uses_merit: ClassVar[bool] = True  # otherwise the merit function is only drawn behind it
     is_published: ClassVar[bool] = False  # its defaults are those of a publication
+    copes_with: ClassVar[int] = limits.VARIABLES  # variables; with more, the app marks it as slow
     handles_moving_sets: ClassVar[bool] = False
     compare_with: ClassVar[
         tuple[tuple[str, object], ...]

@@ -83,6 +83,7 @@ class Lemke(Solver):
 
     name = "lemke"
     label = "Lemke's method"
+    copes_with = 50
     summary = "Pivots in exact fractions from basis to basis. It needs an affine F on a polyhedron."
     uses_merit = False
 

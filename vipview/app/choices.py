@@ -122,6 +122,8 @@ def _solver_labels(problem: Problem | None) -> dict[str, str]:
     for name, solver in SOLVERS.items():
         can_run = problem is None or watching.can_run(problem, name)
         labels[name] = f"{solver.label} · {name}" + ": ⊘ cannot run here" * (not can_run)
+        if problem and can_run and problem.n > solver.copes_with:
+            labels[name] += f": slow with {problem.n} variables"
     return labels
 
 

@@ -17,6 +17,7 @@ from vipview.views.layout import link_points, node_places
 CLOSED = re.compile(r"#\s*link (\d{1,4}) is closed")  # the comment on a constraint that closes one
 _CURVE = np.linspace(0, 1, 15)
 _LABEL_PLACES = np.array([0.45, 0.55, 0.36, 0.64, 0.28, 0.72, 0.2, 0.8])
+_BESIDE_LINK = np.array([[0, 0.05], [0, -0.05], [0, 0.08], [0, -0.08]])  # if it is too short
 _ARROW = np.array([0.72, 0.73, 0.74])
 _THINNEST, _WIDEST = 2.0, 16.0  # pixels
 
@@ -40,6 +41,7 @@ def draw(scene: Scene, points: Array) -> Drawing:
     curves, labels, arrows = (
         link_points(places, network.links, shares) for shares in (_CURVE, _LABEL_PLACES, _ARROW)
     )
+    labels = np.hstack([labels, curves[:, [len(_CURVE) // 2]] + _BESIDE_LINK])
     ends = final_states(scene)
     largest = np.nan_to_num(np.abs(flow[ends]), posinf=0).max() or 1.0
     widest = min(_WIDEST, 70 / np.sqrt(len(is_open)) + 2)
@@ -66,7 +68,7 @@ def draw(scene: Scene, points: Array) -> Drawing:
         *_aims(scene, network, curves, len(points), (widest - _THINNEST) / largest),
         Shapes("texts", "words", places[:, None], texts=Words(network.nodes), box="ring"),
         *_readings(network, places, points),
-        *_totals(network, points, optimum, [(low[0] + high[0]) / 2, high[1]]),
+        *_totals(network, points, optimum, low, high),
         Shapes("texts", "words", labels, texts=short, box="paper", keys=keys),
     ]
     caption = "A link's width shows its flow."
@@ -134,18 +136,21 @@ def _readings(network: Network, places: Array, points: Array) -> list[Shapes]:
 
 
 def _totals(
-    network: Network, points: Array, optimum: SystemOptimum | None, top: list[float]
+    network: Network, points: Array, optimum: SystemOptimum | None, low: Array, high: Array
 ) -> list[Shapes]:
+    """Texts in the upper corners. On a phone the second goes beneath the first."""
     if not (network.paths and network.cost_word):
         return []
-    text = f"Total {network.cost_word} {{}}"
+    words = Words([f"Total {network.cost_word} {{}}"], network.total(points), digits=4)
+    shapes = [Shapes("texts", "words", np.array([low[0], high[1]]), texts=words, side=(1, -1))]
     if optimum:
         name = "System optimum" if optimum.is_convex else "A local system optimum"
-        text += f"\n{name} {written(optimum.total, 4)}"
+        text = f"{name} {written(optimum.total, 4)}"
         if np.isfinite(optimum.price_of_anarchy):
             text += f", price of anarchy {written(optimum.price_of_anarchy, 4)}"
-    words = Words([text], network.total(points), digits=4)
-    return [Shapes("texts", "words", np.array([[top]]), texts=words, side=(0, -1))]
+        places = high - [[0, 0], [0, 0.07], [0, 0.1]]
+        shapes.append(Shapes("texts", "words", places, texts=Words([text]), side=(-1, -1)))
+    return shapes
 
 
 def _path_tables(

@@ -164,7 +164,7 @@ def _membrane(states: _States) -> Drawing:
     skin = Shapes(
         "sheet", "mesh", sheet, f"${family.stem}$", shades=shades, opacity=np.full(1, 0.62)
     )
-    largest = min(18, 230 / max(u.shape[1:]))
+    largest = min(18, 170 / max(u.shape[1:]))
     sizes = largest * (0.25 + 0.75 * np.sqrt(np.abs(forces.reshape(len(u), -1)).clip(0, 1)))
     dots = placed(*inner, u.clip(*reach)).reshape(len(u), -1, 1, 3)
     touching = Shapes("points", "pressed", dots, "on its bound", sizes * contact, notes=notes)

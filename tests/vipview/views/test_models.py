@@ -6,10 +6,11 @@ from scipy.spatial.distance import pdist
 
 import vipcore
 from vipcore.builders import from_bimatrix, from_game, from_network
+from vipview.app.choices import _solver_labels
 from vipview.scenes import scene_of
 from vipview.stage import modes, render
 from vipview.stage.compose import compose
-from vipview.stage.view import View
+from vipview.stage.view import View, is_too_large
 from vipview.views.layout import link_points, node_places
 
 
@@ -32,7 +33,7 @@ def test_braess_shows_wardrops_principle_and_the_optimum(example):
     assert paths[1:] == ["A N B\t2\t92", "A S B\t2\t92", "A N S B\t2\t92"]
     assert drawing.tables[0].lights[3] == ["link1", "link5", "link4"]
     assert optimum[1] == "A → N\t4\t3\t30"
-    assert {"4 (40)", "2 (12)", "Total time 552\nSystem optimum 498, price of anarchy 1.108"} <= {
+    assert {"4 (40)", "2 (12)", "Total time 552", "System optimum 498, price of anarchy 1.108"} <= {
         *texts(drawing)
     }
     widths = labelled(drawing, "link: flow (time)").sizes[0]
@@ -118,3 +119,11 @@ def test_a_run_that_flies_off_or_finds_nothing_is_still_drawn(example, name):
     for frame, value in zip(scene.frames[1:], (-1e300, np.nan, np.inf), strict=False):
         frame.x = np.full(problem.n, value)
     assert render(replace(scene, solutions=())).mode == modes(problem)[0] != "flat"
+
+
+def test_solvers_and_views_that_do_not_cope_with_a_size_are_marked(example):
+    large, small = example("membrane"), example("obstacle")
+    labels = _solver_labels(large)
+    assert "slow with 196 variables" in labels["hea"] and "slow" not in labels["newton"]
+    assert "slow" not in "".join(_solver_labels(small).values())
+    assert [is_too_large(each, "flat") for each in (large, small)] == [True, False]

@@ -81,6 +81,7 @@ class CentralPath(Solver):
     summary = "Follows a curve through the inside of S, by Newton steps, as the walls' push fades."
     uses_merit = False
     handles_moving_sets = True
+    copes_with = 100
 
     sigma: float = option(
         0.25,

@@ -49,6 +49,7 @@ class EA(Solver, EvolutionOptions):
     is_published = True
     label = "Evolutionary algorithm"
     summary = "A population minimises the gap function inside S, and tunnels out of false minima."
+    copes_with = 100
 
     population: int = _with_slider("population", Slider(3, 30))
     rho_t: float = _with_slider("rho_t", Slider(0.01, 1.0, log=True))

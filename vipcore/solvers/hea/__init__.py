@@ -24,6 +24,7 @@ class HEA(TunnelingSolver, HybridOptions):
     is_published = True
     label = "Hybrid evolutionary algorithm"
     summary = "A population looks for many solutions, and fills in each basin that it has searched."
+    copes_with = 50
 
     def loop(self) -> Loop:
         apart = "too near" if self.update_rule == 1 else "within $ε_D$ of"

@@ -28,6 +28,7 @@ class Interval(Solver):
     label = "Interval proof"
     summary = "Encloses every solution and proves how many there are, or says what it left open."
     uses_merit = False
+    copes_with = 50
     # With its polish LBB ends before it has made any boxes to compare.
     compare_with = (("solver", "lbb"), ("polish", False), ("max_evaluations", 3000))
 

@@ -32,6 +32,7 @@ class Multistart(Solver):
     summary = "Runs Newton's method from many starts at once, and looks for every solution."
     uses_merit = False
     handles_moving_sets = True
+    copes_with = 100
 
     starts: int | None = option(
         None,

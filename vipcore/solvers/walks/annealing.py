@@ -39,6 +39,7 @@ class Annealing(Walk):
 
     name = "annealing"
     label = "Simulated annealing"
+    copes_with = 50
     summary = (
         "A point moves at random, uphill too while it is hot, and fills in each basin it finds. "
         "The thesis only proposes this; the details are ours."

@@ -37,6 +37,7 @@ class Tabu(Walk):
 
     name = "tabu"
     label = "Tabu search"
+    copes_with = 50
     summary = (
         "A point takes its best move, uphill if need be, but may not go back where it has been. "
         "The thesis only proposes this; the details are ours."
