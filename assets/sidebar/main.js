@@ -6,6 +6,7 @@ import { Controls } from "./controls.js";
 import { Editing } from "./editing.js";
 import { Link } from "./link.js";
 import { make } from "./parts.js";
+import { Skip, closeMenuOnChoice } from "./reaching.js";
 import { Text } from "./text.js";
 
 /** Parts in a column, a row or a folder. Those that stay keep their elements, and so the focus. */
@@ -68,6 +69,7 @@ const KINDS = {
   controls: Controls,
   undo: Editing,
   link: Link,
+  skip: Skip,
 };
 
 /** @type {WeakMap<HTMLElement, Group>} */
@@ -92,6 +94,7 @@ function mountPart(stream, { data, parentElement }) {
 
 /** @param {{ setStateValue: (name: string, value: unknown) => void }} component */
 export default function mountStream({ setStateValue }) {
+  if (!window.vipStream) closeMenuOnChoice();
   const stream = (window.vipStream ??= new Stream());
   stream.toStreamlit = (message) => setStateValue("message", message);
   (window.vipReady ??= Promise.withResolvers()).resolve((part) => mountPart(stream, part));

@@ -1,3 +1,6 @@
+import re
+
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -95,3 +98,40 @@ def test_a_phone_stacks_the_words_above_the_picture(browser, server):
         words = page.locator(".st-key-lessons-words").bounding_box()
         assert page.locator(".vip-player").bounding_box()["y"] >= words["y"] + words["height"]
         assert overflow(page, "Width") <= 0
+
+
+def test_on_a_phone_the_menu_gives_way_to_the_page_that_was_chosen(browser, server):
+    with watched_page(browser, viewport={"width": 390, "height": 800}) as page:
+        page.goto(f"{server}/gallery")
+        page.get_by_test_id("stExpandSidebarButton").click()
+        page.get_by_role("link", name="Lessons").click()
+        arrive(page, LESSONS["what-is-a-vi"].steps[0])
+        expect(page.get_by_test_id("stSidebar")).to_have_attribute("aria-expanded", "false")
+
+
+def test_words_on_blue_can_be_read_in_the_dark_theme(browser, server):
+    def luminance(colour):
+        shares = np.array(re.findall(r"[\d.]+", colour)[:3], dtype=float) / 255
+        linear = np.where(shares <= 0.04045, shares / 12.92, ((shares + 0.055) / 1.055) ** 2.4)
+        return linear @ [0.2126, 0.7152, 0.0722] + 0.05
+
+    with watched_page(browser, color_scheme="dark") as page:
+        page.goto(f"{server}/lessons?lesson=projection")
+        arrive(page, LESSONS["projection"].steps[0])
+        for shown in (
+            page.get_by_role("button", name=name, exact=True) for name in ("Next", "Play")
+        ):
+            colours = shown.evaluate(
+                "b => (s => [s.color, s.backgroundColor])(getComputedStyle(b))"
+            )
+            darker, lighter = sorted(map(luminance, colours))
+            assert lighter / darker >= 4.5
+
+
+def test_play_is_three_keys_from_f(page, server):
+    page.goto(server)
+    settle(page)
+    field(page, "F, a component a line").focus()
+    for key in ("Tab", "Tab", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator('[data-action="play"]')).to_be_focused()

@@ -121,6 +121,21 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
         done = subprocess.run(command, cwd=site, capture_output=True, text=True, check=True)
         assert "x = 0.6, y = 0.8" in done.stdout
     assert "vip-player" in (site / "run.html").read_text(encoding="utf-8")
+    command = [sys.executable, "-E", "-m", "vipview", "lesson", "games", "--html", "lesson.html"]
+    subprocess.run(command, cwd=site, check=True)
+    assert 1e6 < (site / "lesson.html").stat().st_size < 8e6
+
+
+@pytest.mark.parametrize(
+    ("variable", "flags", "address"),
+    [("", [], "localhost"), ("127.0.0.2", [], "127.0.0.2"), ("a", ["--address", "::1"], "::1")],
+)
+def test_the_address_comes_from_the_flag_or_the_environment(monkeypatch, variable, flags, address):
+    asked = []
+    monkeypatch.setattr("streamlit.web.cli.main", lambda arguments, **_: asked.extend(arguments))
+    monkeypatch.setenv("STREAMLIT_SERVER_ADDRESS", variable)
+    assert main(flags) == 0
+    assert f"--server.address={address}" in asked
 
 
 def test_the_core_imports_no_pictures():

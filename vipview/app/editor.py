@@ -93,6 +93,7 @@ def problem_editor() -> Edited:
             fields.part("undo", "Undo", can_undo=history.can_undo, can_redo=history.can_redo)
         text("F", "F, a component a line", "2x + y - 1\nx^2 - y")
         text("constraints", "Constraints", "0 <= x <= 2\nx^2 + y^2 <= 4")
+        fields.part("skip", "Skip to the picture")
         parameters.sliders(last_problem())
         at_fault = read.error is not None and read.error.section.split(",")[0] in _DETAILS
         with fields.group("details", "folder", "Variables, parameters, start", is_open=at_fault):

@@ -13,6 +13,7 @@ from vipcore.settings import choose
 from vipview import player
 from vipview.app import dragging, editor, feedback, fields, live, session, store
 from vipview.app.explore import details, verdict
+from vipview.app.lessons import writing
 from vipview.app.viewing import view_picker
 from vipview.app.widgets import literal, stored
 from vipview.editing import edits
@@ -58,6 +59,7 @@ def show(
     session.memory()["explore.last"] = panels
     has_start = result.solver.uses_start and inside is None
     handles, can_draw = dragging.problem_handles(result.problem, has_start)
+    writing.offer_runs(view, *filter(None, [result, other]))
     with stage:
         event = _play(
             panels,

@@ -14,6 +14,7 @@ from vipcore.settings import Settings
 from vipcore.solvers import SOLVERS
 from vipview import player
 from vipview.app import editor, jobs, session, store
+from vipview.app.lessons import writing
 from vipview.app.tune import pins, runs
 from vipview.app.viewing import view_picker
 from vipview.app.widgets import literal, stored
@@ -63,6 +64,7 @@ def show(problem: Problem, aside: DeltaGenerator, stage: DeltaGenerator) -> None
     with aside:
         work = partial(_map, blank, grid, settings, survey)
         (done, scene), is_finished = jobs.latest(_SLOT, key, work, "Mapping")
+    writing.offer_runs(view, result, show=["basins"])
     with stage:
         panel = store.panel_of(
             (key, scene.raster and scene.raster.codes.tobytes(), store.run_key(result)),
