@@ -92,7 +92,7 @@ def opened(monkeypatch):
         {"part": ["Sweep"], "pins": 7, "layout": {}},
         {"pins": [None, {"run": {}, "start": ["x"]}, {"run": {"solver": 3}, "start": [1e999]}]},
         {"pins": [{"run": {"solver": "rjn", "rho": [[]]}, "start": [1, 2, 3]}] * 99},
-        {"part": "Sweep", "sweep.rjn": {"values": {"delta_min": "1 " * 99}, "seeds": 10**9}},
+        {"part": "Sweep", "sweep.rjn": {"first": "p", "values": {"p": "3 " * 99}, "seeds": 1e9}},
         {"part": "Sweep", "sweep.rjn": {"first": "rho", "values": {"rho": "-1"}}, "cell": [9, {}]},
         {"part": "Step size", "tune.step_size.solution": 3, "tune.step_size.against": "z"},
         {"part": "Solution diagram", "range.a": "1, nan", "parameter": 4, "variable": "z"},
@@ -129,7 +129,7 @@ def test_a_pin_that_does_not_suit_the_problem_says_why_beside_the_others(opened)
         "disk", "rjn", {"pins": [{"run": {"solver": "lbb", "merit": "d-gap"}, "start": []}]}
     )
     texts = " ".join(text.value for text in app.markdown)
-    assert literal("not for the D-gap") in texts
+    assert literal("no Lipschitz constant for the D-gap") in texts
     assert "1 solution" in texts
 
 
