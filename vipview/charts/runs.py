@@ -66,8 +66,8 @@ def convergence(
     traces += [_slope(power, top, last) for power in slopes]
     y = {"title": "natural residual", "type": "log", "domain": [0.45 * counts, 1]}
     found = {"title": "solutions", "domain": [0, 0.37], "tickformat": ",d"}
-    x = {"title": CLOCKS[against], "anchor": "y2" if counts else "y"}
-    x["type"] = "log" if loglog else "linear"
+    x: dict[str, Any] = {"title": CLOCKS[against], "anchor": "y2" if counts else "y"}
+    x |= {"type": "log", "dtick": 1} if loglog else {}
     return figure_of(traces, x, y, showlegend=True, **({"yaxis2": found} if counts else {}))
 
 

@@ -45,7 +45,7 @@ def differences(results: Sequence[Result]) -> dict[str, list[str]]:
 
 def _methods(results: Sequence[Result]) -> list[str]:
     """A shipped rule goes by its name, and any other by its opening comment or by a number."""
-    shipped = {_lines(each.rule): name for name, each in shipped_rules().items()}
+    shipped = _shipped()
     credits = {each.rule.partition("\n")[0] for each in shipped_rules().values()}
     typed = [each.solver.rule for each in results if isinstance(each.solver, Typed)]
     own = [lines for lines in dict.fromkeys(map(_lines, typed)) if lines not in shipped]
@@ -71,7 +71,15 @@ def _settings(result: Result) -> dict[str, str]:
     if solver.uses_start:
         values["start"] = wording.point(result.problem.start, 6)
     values |= {"seed": settings.seed} | result.problem.spec.scalar_parameters
-    return {name: _lines(as_typed(value)) or "auto" for name, value in values.items()}
+    texts = {name: _lines(as_typed(value)) or "auto" for name, value in values.items()}
+    return texts | (
+        {"rule": _shipped().get(texts["rule"], texts["rule"])} if "rule" in texts else {}
+    )
+
+
+def _shipped() -> dict[str, str]:
+    """The name of each shipped rule, by its lines."""
+    return {_lines(each.rule): name for name, each in shipped_rules().items()}
 
 
 def _lines(text: str) -> str:

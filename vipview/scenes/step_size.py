@@ -92,7 +92,7 @@ def _eigenvalues(found: Linearised) -> Drawing:
     shapes = [Shapes("areas", "definite", _plane(turn)[None], "unit circle")]
     if found.curve and len(tracks := _tracks(found.curve)):
         name = _symbol(found).replace("$", "")
-        shapes.append(Shapes("lines", "stream", _plane(tracks), f"their way as {name} grows"))
+        shapes.append(Shapes("lines", "stream", _plane(tracks), f"their path as {name} grows"))
     is_inside = np.abs(values) < 1 - NEUTRAL
     for label, style, chosen in (
         ("eigenvalue inside", "series-0", values[is_inside]),

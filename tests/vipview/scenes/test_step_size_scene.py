@@ -18,7 +18,7 @@ def test_no_step_saves_projection_on_a_rotation(example):
     panels, marks, words = shown(example("rotation"), solver="projection", step=0.5)
     assert [(each.mode, each.beside) for each in panels] == [("eigenvalues", None), ("rates", None)]
     assert np.abs(marks["eigenvalue not inside"][:, 0]) == pytest.approx(np.array([[1, 0.5]] * 2))
-    assert marks["their way as τ grows"][..., 0] == pytest.approx(1)
+    assert marks["their path as τ grows"][..., 0] == pytest.approx(1)
     assert "Predicted rate 1.12, observed 1.12" in words and "No τ from" in words
 
 

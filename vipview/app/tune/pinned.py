@@ -172,7 +172,7 @@ def _panels(
 
 
 def _curves_and_settings(results: list[Result], labels: list[str]) -> None:
-    curves, table = st.columns([3, 2])
+    curves, table = st.columns([3, 2]) if len(results) < 4 else (st.container(), st.container())
     with curves:
         with st.container(horizontal=True):
             clocks = [name.capitalize() for name in CLOCKS]

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from html import escape
+from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -50,7 +51,8 @@ def show(problem: Problem, aside: DeltaGenerator, stage: DeltaGenerator) -> None
                 live.alert("step-size-reason", "info", str(reason))
             return
         with words:
-            live.html("step-size", f"<p>{escape(' '.join(sentences))}</p>")
+            lines = "<br>".join(map(escape, sentences)).replace(" = ", "&nbsp;=&nbsp;")
+            live.html("step-size", f'<p style="font-size:0.92em;line-height:1.35">{lines}</p>')
         if best:
             name, value = best
             sends = edit("option", solver=settings.solver.name, name=name, value=value)
@@ -87,7 +89,7 @@ def _choice(label: str, name: str, options: list[str]) -> str:
 
 
 def _pictured(
-    result: Result, known: list[Solution], option: str | None, memory: dict, _: jobs.Job
+    result: Result, known: list[Solution], option: str | None, memory: dict[str, Any], _: jobs.Job
 ) -> tuple[list[Panel], list[str], tuple[str, str] | None]:
     """The panels, the sentences, and the option's name with its best value."""
     found = Linearised(result, known, option)

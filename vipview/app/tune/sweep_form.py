@@ -106,7 +106,10 @@ def _option(
 def _usual_values(name: str, option: Option, run: Result) -> list[Any]:
     """Values around the present one, without those that clash with the other options."""
     settings = run.settings
-    current = (settings.merit_options.option_values() | settings.solver.option_values()).get(name)
+    present = settings.merit_options.option_values() | settings.solver.option_values()
+    current = present.get(name)
+    if current is None and (in_force := settings.solver.in_force(run.problem).get(name)):
+        current = float(f"{in_force:.2g}")
     values = suggested_values(option, current)
     solver, table = settings.solver.name, settings.as_table()
     return [each for each in values if can_run(run.problem, solver, table | {name: each})] or values
