@@ -62,6 +62,10 @@ def test_a_frame_and_a_chart_save_as_figures(page, server):
     texts = {*ElementTree.parse(figure.path()).getroot().itertext()}
     assert "x now" in texts and "field −F" not in texts
     settle(page)
+    press(page, "export")
+    page.get_by_label("What to save").first.select_option("curves")
+    assert exported(page, "csv").path().read_text().startswith("series,step k,")
+    settle(page)
     chart = exported(page, "pdf", ".vip-chart")
     (sheet,) = PdfReader(io.BytesIO(chart.path().read_bytes())).pages
     assert float(sheet.mediabox.width) == pytest.approx(12 / 2.54 * 72)

@@ -1,4 +1,4 @@
-"""Convergence curves of several runs."""
+"""Convergence curves of several runs, and the small charts of one."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -8,8 +8,11 @@ import numpy as np
 from plotly.graph_objects import Figure
 
 from vipcore.analysis.progress import progress
+from vipcore.errors import InputError
 from vipcore.result import Result
 from vipview.charts.base import figure_of, look_of
+from vipview.figures.lettering import lettered
+from vipview.stage.picture import Picture
 from vipview.stage.traces import literal
 from vipview.theme import SERIES, STYLES
 
@@ -69,6 +72,33 @@ def convergence(
     x: dict[str, Any] = {"title": CLOCKS[against], "anchor": "y2" if counts else "y"}
     x |= {"type": "log", "dtick": 1} if loglog else {}
     return figure_of(traces, x, y, showlegend=True, **({"yaxis2": found} if counts else {}))
+
+
+def curves(picture: Picture) -> Figure:
+    """The small charts that stand beside a picture, one above another."""
+    if not picture.charts or len(picture.frames) < 2:
+        raise InputError("This picture has no curves beside it.")
+    by_evaluations = all(chart["against"] == "evaluations" for chart in picture.charts)
+    clock = [f["evaluations"] if by_evaluations else k for k, f in enumerate(picture.frames)]
+    traces, axes = [], []
+    for row, chart in enumerate(picture.charts, 1):
+        is_log = chart["log"] and any((each["values"] > 0).any() for each in chart["series"])
+        axes.append({"title": literal(lettered(chart["title"])), "type": "log" if is_log else "-"})
+        for i, each in enumerate(chart["series"]):
+            values = each["values"]  # which may have several for a step
+            places = np.linspace(0, len(clock) - 1, len(values))
+            curve = {
+                "x": np.interp(places, range(len(clock)), clock).tolist(),
+                "y": (np.where(values > 0, values, np.nan) if is_log else values).tolist(),
+                "customdata": values.tolist(),
+                "yaxis": f"y{row}",
+                "mode": "lines",
+                "name": literal(lettered(each["label"])),
+                "showlegend": len(chart["series"]) > 1,
+            }
+            traces.append(look_of(STYLES[f"series-{i % len(SERIES)}"]) | curve)
+    x = {"title": CLOCKS["evaluations" if by_evaluations else "steps"], "tickformat": ",d"}
+    return figure_of(traces, x, axes[0], **{f"yaxis{k}": a for k, a in enumerate(axes[1:], 2)})
 
 
 def _slope(power: float, top: float, last: float) -> dict[str, Any]:

@@ -22,9 +22,11 @@ def picture_file(stills: Sequence[Still], format: str, width: float = WIDTH.defa
         return numbers.of_stills(stills).encode()
     if any(still.picture.kind == "space" for still in stills):
         raise InputError("A figure is flat. Choose the flat view, or parallel coordinates.", "view")
-    columns = 2 if len(stills) == 4 else len(stills)
-    width = WIDTH.read(width, "width")
-    with sheet_of(width, len(stills), columns if width / columns >= 4 else 1) as sheet:
+    width, columns = WIDTH.read(width, "width"), len(stills)
+    narrowest = 7 if any(still.picture.terrain for still in stills) else 4  # with a colour scale
+    if columns == 4 or width / columns < narrowest:
+        columns = 2 if columns == 4 else 1
+    with sheet_of(width, len(stills), columns) as sheet:
         for still, pen in zip(stills, sheet.pens, strict=True):
             (drawings if still.picture.drawing else pictures).draw(still, pen)
             if len(stills) > 1:

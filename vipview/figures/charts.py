@@ -1,5 +1,6 @@
 """The few kinds of Plotly trace that `vipview.charts` uses: lines, bands and heat maps."""
 
+import textwrap
 from collections.abc import Sequence
 from html import unescape
 from typing import Any
@@ -10,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from plotly.graph_objects import Figure
 
 from vipview.figures.lettering import power_of_ten, printable
-from vipview.figures.numbers import traces_of
+from vipview.figures.numbers import row_of, traces_of, y_axis
 from vipview.figures.pen import DASHES, INK, SCALE, SMALL_TYPE, Pen, marker_of, ramp
 from vipview.theme import Style
 
@@ -19,13 +20,13 @@ _MOST_SYMBOLS = 30  # along a line; a longer one has a few, by which it is told 
 
 def rows_of(chart: Figure) -> int:
     """How many panels the chart has, one above another."""
-    return 1 + ("yaxis2" in chart.layout)
+    return 1 + max(map(row_of, chart.data), default=0)
 
 
 def draw(chart: Figure, pens: Sequence[Pen]) -> None:
     layout, before = chart.layout, np.zeros(0)
     for place, trace in enumerate(traces_of(chart)):
-        pen = pens[trace.yaxis == "y2"]
+        pen = pens[row_of(trace)]
         if trace.type == "heatmap":
             _heat_map(trace, pen)
             continue
@@ -35,13 +36,14 @@ def draw(chart: Figure, pens: Sequence[Pen]) -> None:
         elif trace.line.width != 0:
             _series(trace, x, y, pen, place)
         before = y
-    for pen, y_axis in zip(pens, ("yaxis", "yaxis2"), strict=False):
+    for row, pen in enumerate(pens):
         _axis(pen.axes, "x", layout.xaxis)
-        _axis(pen.axes, "y", layout[y_axis])
-    if len(pens) > 1:
-        pens[0].aspect = pens[1].aspect = 0.4
-        pens[1].axes.sharex(pens[0].axes)
-        pens[0].axes.label_outer()
+        _axis(pen.axes, "y", y_axis(chart, row))
+        if row:
+            pen.axes.sharex(pens[0].axes)
+        if len(pens) > 1:
+            pen.aspect = 0.45
+            pen.axes.label_outer()
 
 
 def _plain(text: str | None) -> str:
@@ -79,7 +81,7 @@ def _heat_map(trace: Any, pen: Pen) -> None:
 
 def _axis(axes: Axes, name: str, given: Any) -> None:
     axis, limits = getattr(axes, f"{name}axis"), given.range
-    axis.set_label_text(_plain(given.title.text))
+    axis.set_label_text(textwrap.fill(_plain(given.title.text), 20 if name == "y" else 50))
     if given.type == "log":
         axes.set(**{f"{name}scale": "log"})
         limits = limits and [10.0**end for end in limits]

@@ -20,6 +20,15 @@ def traces_of(chart: Figure) -> list[Any]:
     return [trace for trace in chart.data if trace.meta != "chosen"]
 
 
+def row_of(trace: Any) -> int:
+    """The place of a trace's panel, from the top."""
+    return int((trace.yaxis or "y")[1:] or 1) - 1
+
+
+def y_axis(chart: Figure, row: int) -> Any:
+    return chart.layout[f"yaxis{row + 1}"]
+
+
 def of_chart(chart: Figure) -> str:
     layout, rows = chart.layout, []
 
@@ -31,11 +40,11 @@ def of_chart(chart: Figure) -> str:
         name = unescape(trace.name or "")
         if trace.type == "heatmap":
             rows += [
-                [name, shown(layout.xaxis, column), shown(layout.yaxis, row), value]
-                for (row, column), value in np.ndenumerate(np.array(trace.z, dtype=float))
+                [name, shown(layout.xaxis, j), shown(layout.yaxis, i), value]
+                for (i, j), value in np.ndenumerate(np.array(trace.z, dtype=float))
             ]
             continue
-        name += f": {layout.yaxis2.title.text}" if trace.yaxis == "y2" else ""
+        name += f": {unescape(y_axis(chart, row).title.text)}" if (row := row_of(trace)) else ""
         values = trace.y if trace.customdata is None else trace.customdata  # as they were computed
         pairs = (pair for pair in zip(trace.x, values, strict=True) if pair[0] is not None)
         rows += [[name, shown(layout.xaxis, x), y] for x, y in pairs]

@@ -35,7 +35,7 @@ _STYLE: dict[Any, Any] = {
 }
 _POINTS = 72  # in an inch. At this many dots an inch, a length on the canvas is in points
 _ROW = 1.35 * SMALL_TYPE
-_MOST_ROWS, _MOST_ENTRIES = 25, 24  # of a table, and of the legend
+_MOST_ROWS, _MOST_ENTRIES = 20, 24  # of all tables together, and of the legend
 _TALLEST = 1.25  # a panel's height as a multiple of its width
 _DRAWING = threading.Lock()  # Matplotlib's settings are shared by all threads
 
@@ -62,8 +62,9 @@ class Sheet:
 
     def file(self, format: str, description: str = "") -> bytes:
         """Lays the sheet out from the bottom up, and gives it as PDF or SVG."""
-        below = 2.0
-        for table in reversed([table for pen in self.pens for table in pen.tables]):
+        below, tables = 2.0, [table for pen in self.pens for table in pen.tables]
+        is_brief = sum(len(table.rows.at(0)) for table in tables) <= _MOST_ROWS
+        for table in reversed(tables) if is_brief else ():  # longer ones are left to the CSV
             below += self._table(table, below)
         self._fit_panels(below + self._legend(below))
         self._figure.set_layout_engine("none")
@@ -124,13 +125,10 @@ class Sheet:
 
     def _table(self, table: Table, bottom: float) -> float:
         """Gives its height. A cell that is too wide is cut short."""
-        lines = table.rows.at(0)
-        rows = [line.split("\t") for line in lines[:_MOST_ROWS]]
-        rows += [[f"and {len(lines) - len(rows)} more rows"]] * (len(lines) > len(rows))
+        rows = [line.split("\t") for line in table.rows.at(0)]
         emphasis = np.zeros((len(rows) + 1, max(map(len, rows))))
         if table.emphasis is not None:
-            marked = table.emphasis[0][:_MOST_ROWS]
-            emphasis[1 : len(marked) + 1] = marked
+            emphasis[1:] = table.emphasis[0]
         emphasis[0] = 1
         rows.insert(0, [table.title])
         cells = {

@@ -17,6 +17,7 @@ File = tuple[str, bytes]  # its name and its contents
 def picture_asked_for(panels: Sequence[Panel], request: Mapping[str, Any]) -> File:
     """`panels` are those of the player, with any landscape that stands beside a drawing."""
     # Matplotlib is imported on use, so that the app starts without it.
+    from vipview.charts.runs import curves
     from vipview.figures import Still, picture_file
 
     stills = []
@@ -39,6 +40,8 @@ def picture_asked_for(panels: Sequence[Panel], request: Mapping[str, Any]) -> Fi
             raise LookupError
     except (LookupError, TypeError, ValueError, OverflowError):
         raise InputError("The picture has changed meanwhile. Try again.") from None
+    if request.get("part") == "curves":
+        return chart_asked_for(curves(stills[0].picture), request)
     name = re.sub(r"[^a-z0-9-]", "", str(request.get("name")))[:40]
     format = str(request.get("format"))
     return f"{name}.{format}", picture_file(stills, format, request.get("width", ""))

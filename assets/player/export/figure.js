@@ -11,21 +11,28 @@ const FORMATS = {
 
 /**
  * A menu's field for the width, and its buttons.
- * @param {(request: { kind: "figure", format: string, width: string }) => void} ask
+ * @param {(request: { kind: "figure", format: string, width: string, part: string }) => void} ask
  */
 export function figureChoices(ask) {
   const limits = { min: "5", max: "50", step: "0.5" };
   const width = Object.assign(document.createElement("input"), { type: "number", value: "8.5", ...limits });
   width.oninput = () => sessionStorage.setItem(WIDTH_KEY, width.value);
+  const part = /** @type {HTMLSelectElement} */ (element("select", "", new Option("Picture", "picture"), new Option("Curves", "curves")));
+  Object.assign(part, { ariaLabel: "What to save", hidden: true });
   const buttons = Object.entries(FORMATS).map(([format, title]) => {
-    const onclick = () => ask({ kind: "figure", format, width: width.value });
+    const onclick = () => ask({ kind: "figure", format, width: width.value, part: part.value });
     const button = Object.assign(element("button", "", format.toUpperCase()), { title, onclick });
     button.dataset.action = format;
     return button;
   });
-  const field = element("label", "", "Figure,", width, "cm wide");
+  const fields = element("div", "", element("label", "", part), element("label", "", width, "cm wide"));
   return {
-    node: element("div", "vip-figure-choices", field, element("div", "", ...buttons)),
+    node: element("div", "vip-figure-choices", fields, element("div", "", ...buttons)),
+    /** @param {boolean} hasCurves Whether small charts stand beside the picture. */
+    offer(hasCurves) {
+      part.hidden = !hasCurves;
+      if (!hasCurves) part.value = "picture";
+    },
     /** All figures of a paper share a width. */
     recall: () => (width.value = sessionStorage.getItem(WIDTH_KEY) ?? width.value),
   };

@@ -133,6 +133,7 @@ export class Controls {
     const { memory, options } = this.player;
     this.buttons.follow.hidden = !panes.some((pane) => pane.canFollow);
     setText(this.buttons.present, memory.presenting ? "Leave" : (options.presentLabel ?? "Present"));
+    this.figure.offer(timeline.last > 0 && panes[0].picture.charts.length > 0);
     this.figure.node.hidden = !options.canPrint || panes.some((pane) => pane.mode === "space");
     const files = options.files ?? [];
     if (this.files.textContent !== files.map(([, label]) => label).join("")) {

@@ -17,6 +17,7 @@ from vipcore.experiments.branches import Diagram
 from vipcore.merits.tunneling import Tunneling
 from vipcore.solvers import SOLVERS
 from vipview.charts.diagrams import diagram_figure
+from vipview.charts.runs import curves
 from vipview.charts.sweeps import COST, sweep_figure
 from vipview.cli import main
 from vipview.figures import Still, chart_file, picture_file
@@ -153,6 +154,22 @@ def test_the_other_charts_save(example):
     diagram = Diagram(vipcore.Problem("a (x - 1)", "0 <= x <= 2", parameters={"a": 1}), "a", -1, 1)
     list(diagram.fill())
     assert "continuum" in texts_of(chart_file(diagram_figure(diagram, 0, 0.5), "svg"))
+
+
+@pytest.mark.parametrize(("name", "solver"), [("himmelblau", "hea"), ("kojshin", "rjn")])
+def test_the_curves_beside_a_picture_save(example, name, solver):
+    picture = render(scene_of(vipcore.solve(example(name), solver, max_evaluations=300))).picture
+    chart, first = curves(picture), picture.charts[0]["series"][0]["values"]
+    texts = " ".join(texts_of(chart_file(chart, "svg")))
+    assert all(lettered(each["title"]).split()[0] in texts for each in picture.charts)
+    rows = np.array([row[1:] for row in rows_of(chart_file(chart, "csv"))[1:]], dtype=float)
+    np.testing.assert_equal(rows[: len(first), 1], first)
+
+
+def test_a_network_has_its_flows_and_paths(example, saved):
+    result = vipcore.solve(example("braess"))
+    assert {"A", "4 (40)", "A N S B", "92"} <= {*texts_of(saved("svg", result))}
+    assert ["A N S B", "2.0", "92.0"] in rows_of(saved("csv", result))
 
 
 def test_the_colours_survive_greyscale():
