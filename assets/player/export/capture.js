@@ -71,8 +71,15 @@ export function frameName({ main, panes, timeline }) {
   return timeline.last ? `step-${(main ?? panes[0]).frame}` : "picture";
 }
 
+/** The sidebar's row of the parameter that is playing, if one is. */
+export function playingParameter() {
+  return /** @type {HTMLElement | null} */ (document.querySelector(".vip-control[data-period]"));
+}
+
 /** Saves the present frame as a PNG. @param {any} player */
 export async function saveImage(player) {
+  if (!playingParameter()) await window.vipStream?.settled();
+  await new Promise(requestAnimationFrame); // in which the player draws what has just come
   const capture = new Capture(player, () => 2);
   await capture.copyAxes();
   capture.paint();

@@ -1,7 +1,7 @@
 // Saves a run as a film: the picture, the loop and the sentences as they stand on the screen.
 // The film has a clock of its own, so a slow computer makes the same one as a quick computer.
 import { setText } from "../base/dom.js";
-import { Capture, saveFile } from "./capture.js";
+import { Capture, playingParameter, saveFile } from "./capture.js";
 import { GifWriter } from "./gif.js";
 
 const FILM_FRAME_MS = 70;
@@ -66,7 +66,8 @@ export class Film {
     this.recording = true;
     // The width is kept, since a wider button could move the picture.
     button.style.cssText = `width:${button.offsetWidth}px;padding-inline:0`;
-    const playing = /** @type {HTMLElement | null} */ (document.querySelector(".vip-control[data-period]"));
+    const playing = playingParameter();
+    if (!playing) await window.vipStream?.settled();
     if (!playing) await this.hold();
     /** @param {KeyboardEvent} event */
     const holdKeys = (event) => {

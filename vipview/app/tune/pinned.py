@@ -11,6 +11,7 @@ from vipcore.problem import Problem
 from vipcore.result import Result
 from vipview import player
 from vipview.app import diagnosis, fields, jobs, live, session, store
+from vipview.app.lessons import writing
 from vipview.app.tune import pins, runs
 from vipview.app.viewing import view_picker
 from vipview.app.widgets import literal, stored
@@ -65,6 +66,7 @@ def show(problem: Problem, aside: DeltaGenerator, stage: DeltaGenerator) -> None
         player.show(panels, key="tune.player", height="window", clock="evaluations")
     if live.is_hurried():
         return
+    writing.offer_runs(view, *results[-MAX_PANELS:])
     with below:
         advice = st.container()
         _curves_and_settings(results, labels)

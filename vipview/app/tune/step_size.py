@@ -16,12 +16,13 @@ from vipcore.solvers import SOLVERS
 from vipcore.verification.verify import Solution
 from vipview import player
 from vipview.app import fields, jobs, live, session, store
+from vipview.app.lessons import writing
 from vipview.app.tune import pins, runs
 from vipview.app.widgets import stored
 from vipview.editing.edits import edit
 from vipview.editing.watching import can_run
 from vipview.scenes.step_size import step_size_scenes, step_size_sentences
-from vipview.stage import Panel, render
+from vipview.stage import Panel, View, render
 
 PART = "Step size"
 _NEAREST = "nearest the run"
@@ -60,6 +61,7 @@ def show(problem: Problem, aside: DeltaGenerator, stage: DeltaGenerator) -> None
     with stage:
         player.show(panels, key="tune.step_size.player", height="window", live=bool(live.held()))
     if not live.is_hurried():
+        writing.offer_runs(View(), result, show=["eigenvalues", "rates"][: len(panels)])
         runs.footer(result, survey, "tune.step_size")
 
 
