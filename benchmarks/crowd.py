@@ -27,7 +27,7 @@ Rows = list[list[str]]
 async def edit(visitor: Visitor, number: int) -> float:
     seconds = await visitor.type("F", edited_f(number))
     assert constant(number) in visitor.text, "not this visitor's F"
-    assert "evaluation" in visitor.text, "no verdict"
+    assert "solution" in visitor.text, "no verdict"
     return seconds
 
 

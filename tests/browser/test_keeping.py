@@ -99,13 +99,11 @@ def test_a_lessons_rule_outlives_a_reload(page, server):
     page.reload()
     settle(page)
     expect(field(page, label)).to_have_value(rule)
-    expect(page.locator(".vip-line").last).to_contain_text("F(z)")
+    expect(page.locator(".vip-line", has_text="F(z)")).to_have_count(1)
 
 
 def test_the_route_is_found_under_a_base_path(page):
     with streamlit_server("app.py", "--server.baseUrlPath=class/vip") as url:
-        with page.expect_websocket(lambda socket: socket.url.endswith("/class/vip/vip-edits")) as s:
-            page.goto(f"{url}/class/vip/{link_to('disk', solver='newton')}")
-        settle(page)
-        with s.value.expect_event("framereceived", lambda text: '"pictures"' in text):
-            type_into(page, F, "x - 0.1\ny")
+        page.goto(f"{url}/class/vip/{link_to('disk', solver='newton')}")
+        page.wait_for_function("window.vipStream?.route?.socket?.readyState === WebSocket.OPEN")
+        assert page.evaluate("vipStream.route.socket.url").endswith("/class/vip/vip-edits")

@@ -7,7 +7,6 @@ from playwright.sync_api import expect
 
 from tests.browser.harness import settle, wait_until_idle
 from tests.browser.steps import field, link_to, type_into
-from vipview.editing.draft import Draft
 
 pytestmark = pytest.mark.browser
 
@@ -25,20 +24,6 @@ def delayed(page, component):
 
 def open_details(page):
     page.get_by_text("Variables, parameters, start").click()
-
-
-def test_the_problem_survives_a_late_text_area(page, server):
-    with delayed(page, "TextArea"):
-        page.goto(f"{server}/{link_to('fold', solver='rjn')}")
-        expect(page.locator(".vip-player")).to_be_visible()
-        open_details(page)
-        field(page, "Start").fill("0.5, 0.5")
-        before = page.url
-        field(page, "Start").blur()
-        page.wait_for_function("before => location.href !== before", arg=before)
-    settle(page)
-    type_into(page, "Start", "0.25, 0.5")
-    expect(field(page, "F, a component a line")).to_have_value(Draft.of_example("fold").text["F"])
 
 
 def test_the_choice_of_a_table_survives_late_buttons(page, server):

@@ -51,8 +51,13 @@ def visitor() -> Visitor:
     if (known := CURRENT.get()) is not None:
         return known.visitor if isinstance(known, Drawing) else known
     if "visitor" not in st.session_state:
-        st.session_state.visitor = Visitor(st.query_params.to_dict())
+        st.session_state.visitor = Visitor(query())
     return st.session_state.visitor
+
+
+def query() -> dict[str, str]:
+    """The address as it was when the page was opened or turned."""
+    return st.query_params.to_dict()
 
 
 def drawing() -> Drawing | None:
@@ -145,7 +150,7 @@ def send_receipt(stage: str) -> None:
 
 def switch_page(name: str) -> None:
     """Turns to another page. Clearing the address would add an entry to the browser's history."""
-    st.switch_page(f"pages/{name}.py", query_params=st.query_params.to_dict())
+    st.switch_page(f"pages/{name}.py", query_params=query())
 
 
 def mount(key: str, data: Mapping[str, Any], **layout: Any) -> None:

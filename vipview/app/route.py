@@ -6,6 +6,7 @@ connect, the same messages go through Streamlit.
 
 import asyncio
 import json
+import logging
 import time
 from typing import Any
 from urllib.parse import urlsplit
@@ -90,8 +91,10 @@ def _answer(visitor: Visitor, message: Any) -> str:
             try:
                 with current(drawing):
                     visitor.page()
-            except Exception:  # The page meets it again, and has room for progress or a message.
+            except Exception as error:  # The page meets it again, and has room to say so.
                 preview.pictures.clear()
+                if not isinstance(error, jobs.TakesLong):
+                    logging.getLogger(__name__).exception("A page failed in a preview.")
     with current(visitor):
         arrays = PlayerHost().notes
     for key, data in preview.pictures.items():

@@ -49,9 +49,11 @@ def page(show: Callable[[], None]) -> None:
         st.html(ASSETS / sheet)
     _spare_imports_from_collection()
     with jobs.foreground():
-        if not session.memory().get("has_arrived"):
-            session.memory()["has_arrived"] = True
+        if (last := session.memory().get("page")) is None:
             store.note_arrival()
+        elif last != show.__module__:  # a link within the app may name a lesson
+            session.work().asked = adapter.query()
+        session.memory()["page"] = show.__module__
         adapter.draw(partial(_show, show))
 
 

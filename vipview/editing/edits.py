@@ -4,6 +4,8 @@ An edit is JSON: its `kind`, and the arguments of the function that is registere
 """
 
 import inspect
+import json
+import logging
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar, get_origin
@@ -21,6 +23,7 @@ Kind = TypeVar("Kind", bound=Callable[..., None])
 # From this start the first run that a visitor sees ends on a wall. One that ended where F = 0
 # would teach that a variational inequality is root-finding.
 _FIRST_EXAMPLE, _FIRST_SOLVER, _FIRST_START = "waves", "rjn", "1.6, -1.4"
+_MOST_KEPT = 2_000_000  # characters, which must fit the browser's storage beside the history
 
 _kinds: dict[str, Callable[..., None]] = {}
 _sequels: list[Change] = []
@@ -79,9 +82,9 @@ def apply(work: Work, change: Change) -> None:
         change(work)
         for sequel in _sequels:
             sequel(work)
-    except InputError as error:
+    except Exception as error:  # even a fault of the app's must not hold up the edits behind it
         work.draft = before
-        work.said.append(str(error))
+        work.said.append(_message(error))
     work.history.note(work.draft)
 
 
@@ -92,10 +95,17 @@ def tried(work: Work, change: Change) -> Draft:
     try:
         change(work)
         return work.draft
-    except InputError:
+    except Exception:  # the release meets it again, and says so
         return before
     finally:
         work.draft, work.said = before, said
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    logging.getLogger(__name__).exception("An edit failed.")
+    return "That change failed through a fault of the app, and is left out."
 
 
 def _for_changing(draft: Draft) -> Draft:
@@ -116,7 +126,10 @@ def _redo(work: Work) -> None:
 @kind("keep")
 def keep(work: Work, name: str, value: Any) -> None:
     """Sets a kept value, which may be any JSON."""
-    work.kept = work.kept | {name: value}
+    kept = work.kept | {name: value}
+    if len(json.dumps(kept)) > _MOST_KEPT:
+        raise InputError("The forms of this tab hold too much text. Empty one of them first.")
+    work.kept = kept
 
 
 @kind("address")

@@ -1,9 +1,12 @@
 """Who may use the route, and how much, on a small server of its own on loopback."""
 
 import json
+import re
 import socket
 import threading
 from contextlib import contextmanager
+from functools import partial
+from importlib import import_module
 
 import pytest
 import uvicorn
@@ -11,7 +14,8 @@ from starlette.applications import Starlette
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
-from vipview.app import adapter, route, shell  # noqa: F401 (shell registers the kinds of edit)
+from vipcore.resources import ROOT
+from vipview.app import adapter, jobs, route, shell
 from vipview.app.visitor import Visitor
 
 
@@ -83,6 +87,26 @@ def test_a_long_or_unreadable_message_ends_the_connection(host, visitor, message
     with opened(host, visitor.token) as line:
         line.send(message)
         assert end_of(line) == code
+
+
+@pytest.mark.parametrize("page", ["explore", "landscapes", "tune.page", "lessons"])
+def test_each_page_gives_its_picture_outside_streamlit(host, visitor, page, monkeypatch, caplog):
+    monkeypatch.setattr(jobs, "_QUICK", 600.0)
+    visitor.page = partial(shell._show, import_module(f"vipview.app.{page}").show)
+    held = {"kind": "option", "solver": "auto", "name": "seed", "value": "1"}
+    with opened(host, visitor.token) as line:
+        line.send(json.dumps({"token": visitor.token, "serial": 1, "edits": [], "held": held}))
+        pictures = json.loads(line.recv(600)).get("pictures", {})
+    assert any(each.get("panels") for each in pictures.values()), caplog.text
+
+
+def test_only_the_adapter_touches_streamlits_state():
+    """Outside Streamlit's threads, all visitors would share it."""
+    sources = (ROOT / "vipview" / "app").rglob("*.py")
+    pattern = re.compile(r"st\.(session_state|query_params|fragment)")
+    assert [path.name for path in sources if pattern.search(path.read_text("utf-8"))] == [
+        "adapter.py"
+    ]
 
 
 def test_a_visitor_has_one_connection_and_its_messages_are_spaced(host, visitor, monkeypatch):

@@ -122,6 +122,7 @@ def test_an_edit_or_a_copy_of_any_shape_leaves_a_draft(kind, name, value, copy):
     send(visitor, 1, [made], work=copy, held=made)
     assert visitor.drawing().draft.text["F"]
     assert "could not be read" in visitor.work.said[0]
+    assert not any("fault of the app" in message for message in visitor.work.said)
     json.dumps(visitor.receipt(), allow_nan=False)
 
 
