@@ -25,6 +25,7 @@ def drawing(
     problem: Problem, lcp: LCP, cover: Sequence[Fraction], steps: Sequence[LemkeStep]
 ) -> Drawing:
     drawn = _on_cones(problem, cover, steps) if cones.suits(problem) else _bars(problem, lcp, steps)
+    drawn.caption += " A row's entries say how fast its variable changes with each column's."
     drawn.tables = [*_tables(lcp, steps), *drawn.tables]
     return drawn
 
