@@ -45,7 +45,7 @@ def view_picker(problem: Problem, *, only_flat: bool = False, own: str = "") -> 
                 choices,
                 "kind",
                 linked if linked in kinds else kinds[0],
-                key="view.kind",
+                key=f"view.kind.{kinds[0]}",  # or the last run's view would pass for a choice
                 options=kinds,
                 format_func=lambda mode: labels.get(mode, mode.capitalize()),
                 required=True,

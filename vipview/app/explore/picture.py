@@ -106,9 +106,9 @@ def _own_mode(result: Result) -> str:
     """The mode of the solver's own drawing, if its scene has one for a problem of this kind."""
     problem = result.problem
     kind = result.solver.name, problem.n, problem.is_affine, problem.set.kind, len(result.steps) > 1
-    bounds = np.isfinite([problem.set.lower, problem.set.upper]).tobytes()
+    bounds = np.isfinite([problem.set.lower, problem.set.upper]).tobytes(), problem.set.lower.any()
     return store.FACTS.get(
-        ("own mode", *kind, bounds), lambda: getattr(scene_of(result).drawing, "mode", "")
+        ("own mode", *kind, *bounds), lambda: getattr(scene_of(result).drawing, "mode", "")
     )
 
 
