@@ -25,3 +25,14 @@ def test_a_typed_matrix_problem_is_echoed_compactly_and_written_out_on_request(p
     wait_until_idle(page)
     expect(page.locator(".st-key-echo-written")).to_contain_text("F2=x1+2x2−6")
     assert page.locator(".katex-error").count() == 0
+
+
+def test_a_notice_about_the_reading_stands_by_the_verdict_until_the_text_is_plain(page, server):
+    page.goto(f"{server}/{link_to('rotation', solver='auto')}")
+    settle(page)
+    type_into(page, "F, a component a line", "x^1 - 0.5\ny")
+    notice = page.get_by_text("If 1 is a label")
+    expect(notice).to_be_visible()
+    type_into(page, "F, a component a line", "x - 0.5\ny")
+    expect(notice).to_have_count(0)
+    expect(verdict(page)).to_contain_text("1 solution")

@@ -118,7 +118,7 @@ NOTICED = {
     "x − q − x2 ¦¦ q": "x2 is taken as an entry",
     "x − 1 x": "lost a fraction",
     "2q1*-9": "if it is a label",
-    "x − e−x": "lost an exponent",
+    "x^2 − e−x": "lost an exponent",
     "x−1 + x": "lost an exponent",
     "√x + 1": "root reaches further",
     "MT x − q ¦¦ M q": "transpose of M",
@@ -184,6 +184,7 @@ def test_or_is_refused_for_its_true_cause(row):
 
 
 DOCUMENTED = [
+    "X ¦ sum(sum(X)) <= 1 ¦¦¦ X[1..2, 1..2]",
     "0 <= x ⟂ M x + q >= 0 ¦¦ M q",
     "2x1 + x1(x2 + 1) + x1 x2 + x1x2; |x1| + (x2)^+ + ln(x1) + pi - e + 2^3^2",
     "x_{1} + x[1] + x(1) + x₁ + np.sin(x2) # a comment\nexp.(x2) + x2.^2",

@@ -18,7 +18,9 @@ def with_rows(
         bracket = _Bracket(tokens, place)
         if bracket.gaps and bracket.is_row(is_constant, arrays, notify):
             added |= {gap: tokens[gap]._replace(kind="COMMA", text=",") for gap in bracket.gaps}
-            is_interval = any(t.kind == "IN" and not t.depth for t in tokens[max(place - 20, 0) : place])
+            is_interval = any(
+                t.kind == "IN" and not t.depth for t in tokens[max(place - 20, 0) : place]
+            )
             if bracket.multiplies and len(bracket.lengths) == 1 and not is_interval:
                 added[bracket.end + 1] = tokens[bracket.end]._replace(kind="TRANSPOSE", text="⊤")
     if not added:

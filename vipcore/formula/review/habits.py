@@ -39,7 +39,8 @@ def check(problem: Understood, notices: Notices) -> None:
         for number, line in enumerate(lines, 1):
             with notices.at(section, number):
                 formula = without_comment(line)
-                notices.add_all(_lost_scripts(formula, has_spaced_signs) if is_flat else ())
+                if is_flat or "−" in formula:  # no keyboard types that minus
+                    notices.add_all(_lost_scripts(formula, has_spaced_signs))
                 if _SPACED_SIGN.search(formula) and (tight := _TIGHT_SUM.search(formula)):
                     notices.add(f"'{tight[0]}' ends at its + or -. Use brackets to reach further.")
 

@@ -18,12 +18,15 @@ def check(item: Statement, problem: Understood) -> Iterator[str]:
         yield from _sides(item, problem)
     stacked = {id(tree) for tree in item.trees()} if isinstance(item, Membership) else set()
     gathered: set[int] = set()
+    twice: set[int] = set()  # sum(sum(X)) means the same in every language
     for tree in parts_of(item):
         if tree.kind in ("reduce", "norm") or (tree.text in ("max", "min") and not tree.parts[1:]):
-            gathered |= {id(part) for part in tree.parts[0].walk()} if tree.parts else set()
+            is_outermost = id(tree) not in twice
+            twice |= {id(part) for part in tree.parts if part.text == tree.text}
+            gathered |= {id(part) for inside in tree.parts[:1] for part in inside.walk()}
             if (
-                tree.kind != "norm"
-                and tree.text != "dot"
+                is_outermost
+                and tree.text not in ("", "dot")
                 and any(map(problem.is_matrix, tree.parts))
             ):
                 yield f"{tree.text} is taken over the whole matrix, and not over each column."
