@@ -17,7 +17,7 @@ _MOST_NOTICES = 4
 
 
 def show(result: Result, survey: Result, notices: Sequence[str]) -> None:
-    """`notices` say how the text was read. They stand here since they may change the answer."""
+    """How the text was read may change the answer, so that stands out from the other `notices`."""
     sentence, answer = store.FACTS.get(
         ("answer", store.run_key(result), store.run_key(survey)),
         lambda: (count_sentence(result, survey), answer_html(result)),
@@ -26,10 +26,9 @@ def show(result: Result, survey: Result, notices: Sequence[str]) -> None:
     with st.container(key="verdict", gap=None):
         live.alert("verdict", kind, _why_it_ended(result), sentence, icon)
         live.html("answer", answer)
-    readings = [*notices, *result.problem.notices]
-    if readings:
+    if readings := result.problem.notices:
         live.alert("readings", "warning", " ".join(readings), icon="visibility")
-    if others := [notice for notice in result.notices if notice not in readings]:
+    if others := [notice for notice in (*notices, *result.notices) if notice not in readings]:
         live.caption("notices", " ".join(others[:_MOST_NOTICES]))
     if not store.is_whole(result):
         st.button("Run again", on_click=jobs.forget, args=("explore",))
