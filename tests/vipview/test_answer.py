@@ -34,7 +34,7 @@ SEGMENT = Problem(["x + y - 1", "x + y - 1"], "x >= 0; y >= 0", define=["s = x +
         (Problem("x - 1"), "newton", "Found 1 solution, the only one."),
         (Problem("x^2 + 1"), "auto", "There is no solution, proved."),
         (Problem("x^2 + 1"), "newton", "No solution found, and it is proved that there is none."),
-        (SEGMENT, "auto", "A continuum of solutions and nothing else, proved."),
+        (SEGMENT, "auto", "Exactly 1 continuum of solutions, proved."),
         (SEGMENT, "newton", "Found 1 point of a continuum of solutions; there is nothing else."),
     ],
 )

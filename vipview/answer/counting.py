@@ -19,9 +19,7 @@ def count_sentence(result: Result, survey: Result) -> str:
     if result.complete:
         if not found:
             return "There is no solution, proved."
-        if all(solution.continuum is None for solution in found):
-            return f"Exactly {_amount(found)}, proved."
-        return f"{_capital(_amount(found))} and nothing else, proved."
+        return f"Exactly {_amount(found).replace('a continuum', '1 continuum')}, proved."
     places = places_among(result.problem, survey.solutions, found)
     extra = [solution for solution, place in zip(found, places, strict=True) if place is None]
     known = [*survey.solutions, *extra]
@@ -82,7 +80,3 @@ def _amount(solutions: Sequence[Solution], noun: str = "solution") -> str:
     if continua:
         parts.append(f"{'a continuum' if continua == 1 else f'{continua:,} continua'} of solutions")
     return " and ".join(parts)
-
-
-def _capital(text: str) -> str:
-    return text[0].upper() + text[1:]

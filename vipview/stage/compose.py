@@ -116,7 +116,8 @@ def _plane_remark(scene: Scene, plane: Plane, has_marks_off: bool) -> str:
     if plane.anchors is not None and not plane.aligned:
         solutions = solution_points(scene)
         on = sum((solutions == x).all(axis=1).any() for x in plane.anchors)
-        through = ("the run", "a solution and the run", "two solutions", "three solutions")[on]
+        through = ("the run", "a solution", "two solutions", "three solutions")[on]
+        through += " and the run" * (on == 1 and _is_local(scene))
         return f"A plane through {through}, in {len(names)} variables.{off}"
     if plane.is_slice:
         along = " and ".join(names[axis] for axis in plane.axes)
@@ -136,13 +137,15 @@ def _blank_remark(scene: Scene, plane: Plane, terrain: Terrain) -> str:
     return "The landscape is blank where it is undefined or infinite." if blank.any() else ""
 
 
+def _is_local(scene: Scene) -> bool:
+    return any(layer.style == "current" for layer in scene.layers)
+
+
 def _charts(scene: Scene) -> list[Chart]:
     """Beyond two dimensions no picture has θ under a local method's path, so a chart has it."""
     points = np.array([frame.x for frame in scene.frames if frame.x is not None])
-    is_local = any(layer.style == "current" for layer in scene.layers)
-    if not (is_local and scene.landscape and 1 < len(points) == len(scene.frames) <= _MOST_STEPS):
-        return scene.charts
-    if dimension(scene.problem) <= 2:
+    is_short = 1 < len(points) == len(scene.frames) <= _MOST_STEPS
+    if not (is_short and scene.landscape and _is_local(scene) and dimension(scene.problem) > 2):
         return scene.charts
     between = int(np.clip(_ALONG_STEPS // len(points), 3, 24))
     shares = np.linspace(0, 1, between, endpoint=False)[:, None]

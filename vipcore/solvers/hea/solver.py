@@ -79,7 +79,7 @@ class TunnelingSolver(Solver, TunnelOptions):
         if criterion == "S1":
             return Outcome(Stop.BUDGET, f"{after} the {run.budget:,} evaluations are spent.")
         if criterion == "S2":
-            sentence = f"{after} it has as many solutions as it was asked for; there may be more."
+            sentence = f"{after} it has as many solutions as it was asked for."
             return Outcome(Stop.FINISHED, sentence)
         failures = count(self.max_ineffective, "tunnel")
         sentence = f"{after}, {failures} in a row had brought no new solution."
