@@ -165,7 +165,9 @@ def _reason(problem: Problem, solution: Solution) -> str:
 def _term(normal: Normal, is_first: bool) -> tuple[str, str, str]:
     sign = "=" if is_first else "−" if normal.multiplier < 0 else "+"
     multiplier = _number(normal.multiplier if is_first else abs(normal.multiplier), 3)
-    label = normal.label if len(normal.label) <= 40 else f"{normal.label[:39]}…"
+    label = (
+        normal.label if len(normal.label) <= 40 else f"{normal.label[:16]} … {normal.label[-14:]}"
+    )
     label = escape(label.replace("<=", "≤").replace(">=", "≥").replace("-", "−"))
     vector = f"{_vector(normal.vector)} " * (len(normal.vector) <= _MOST_TERMS)
     return "", f"{sign} <b>{multiplier}</b> × {vector}", f"normal of {label}"

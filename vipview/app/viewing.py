@@ -18,8 +18,8 @@ _SLICES = ("The plane that shows most", "Along two variables")
 def view_picker(problem: Problem, *, only_flat: bool = False, own: str = "") -> View:
     """The view that all pages share, with a row of controls where there is a choice.
 
-    A problem opens on its own picture if it has one, and a set of three dimensions in space. Flat
-    or surface is switched in the browser, so here it only follows a link.
+    A problem opens on its own picture if it has one, and a solid in three variables in space.
+    Flat or surface is switched in the browser, so here it only follows a link.
 
     Args:
         problem: The problem on the screen.
@@ -60,7 +60,7 @@ def view_picker(problem: Problem, *, only_flat: bool = False, own: str = "") -> 
 
 def _kinds(problem: Problem, own: str) -> list[str]:
     suited = [mode for mode in modes(problem) if mode != "surface"]
-    if "space" in suited and suited[0] in LANDSCAPES:
+    if "space" in suited and problem.n == 3 and suited[0] in LANDSCAPES:
         suited.insert(0, "space")
     return list(dict.fromkeys(filter(None, [own, *suited])))
 

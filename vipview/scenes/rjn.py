@@ -211,7 +211,8 @@ def _radius_part(solver: RestrictedJosephyNewton, step: RJNStep, n: int) -> str:
             return f"$δ$ doubles to {radius}."
         return f"$δ$ would double, but is held at $δ_{{max}} = {radius}$."
     length = number(float(np.abs(step.x - step.origin.x).max()))
-    why = "As $x̄$ failed the test, the box does not double. " * (step.on_edge and step.length >= 1)
+    reached_edge = step.on_edge and step.rule == "line search" and step.length >= 1
+    why = "As $x̄$ failed the test of line 2, the box does not double. " * reached_edge
     if step.next_radius in (smallest, largest) and length != radius:
         limit = f"${'δ_{min}' if step.next_radius == smallest else 'δ_{max}'} = {radius}$"
         return f"{why}No coordinate moves over {length}, so $δ$ takes its limit, {limit}."

@@ -67,7 +67,8 @@ def _spatial(scene: Scene, view: View, mode: str, plane: Plane) -> Picture:
     titles = [names[axis] * plane.aligned for axis in plane.axes]
     levels = [level_marks(level, plane) for level in scene.levels if flat]
     layers = place_layers(scene, plane, outline)
-    spans, aspect = plane.high - plane.low, MAX_ASPECT if plane.anchors is None else MAX_ASPECT / 2
+    # Without numbers on its axes, a long thin picture gains little from equal scales.
+    spans, aspect = plane.high - plane.low, MAX_ASPECT if plane.aligned else MAX_ASPECT / 2
     has_marks_off = any(marks.is_projected for marks in layers)
     if has_marks_off and plane.dimension == 2:
         points = [x.data.reshape(-1, len(names)) for x in scene.layers if x.shape in _OF_POINTS]
@@ -115,7 +116,7 @@ def _plane_remark(scene: Scene, plane: Plane, has_marks_off: bool) -> str:
     off = " Dashed marks lie off it." * has_marks_off
     if plane.anchors is not None and not plane.aligned:
         solutions = solution_points(scene)
-        on = sum((solutions == x).all(axis=1).any() for x in plane.anchors)
+        on = sum(bool((solutions == x).all(axis=1).any()) for x in plane.anchors)
         through = ("the run", "a solution", "two solutions", "three solutions")[on]
         through += " and the run" * (on == 1 and _is_local(scene))
         return f"A plane through {through}, in {len(names)} variables.{off}"

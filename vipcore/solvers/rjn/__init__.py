@@ -42,7 +42,7 @@ _LOOP = Loop(
         "line search": "Else, if $d = x̄ − x$ is steeply downhill, search along it.",
         "retreat": "Else, if $F$ is undefined at $x̄$, stay and shrink the box.",
         "gradient": "Else search down the gradient of $θ$.",
-        "resize": "Double the box if $x̄$ passed 2 at its edge, or else fit it.",
+        "resize": "If line 2 moved to its edge, double the box; else fit it.",
         "stop": "Repeat until $θ ≤ ε_1$, or no way leads downhill.",
     },
     symbols=symbols.PROBLEM

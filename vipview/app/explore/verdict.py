@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from vipcore.result import Result, Stop
+from vipcore.wording import point
 from vipview.answer import answer_html, count_sentence
 from vipview.app import jobs, live, store
 
@@ -42,8 +43,10 @@ def _why_it_ended(result: Result) -> str:
 
 
 def ending(result: Result) -> str:
-    """Why a run that found something stopped. Of any other the verdict says that."""
+    """Why the run stopped, or where, if the verdict has said why."""
     if _why_it_ended(result):
-        return ""
-    is_converged = result.outcome.stop is Stop.CONVERGED
-    return result.outcome.sentence + " That met its tolerance, so it stopped." * is_converged
+        has_path = result.steps and result.solver.uses_start
+        return f"Its last point is {point(result.steps[-1].x)}." if has_path else ""
+    has_tolerance = any(name.startswith(("tolerance", "eps")) for name in result.solver.declared())
+    is_met = has_tolerance and result.outcome.stop is Stop.CONVERGED
+    return result.outcome.sentence + " That met its tolerance, so it stopped." * is_met
