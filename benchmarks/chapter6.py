@@ -43,7 +43,10 @@ def table() -> None:
         return f"{found:.1f} ({fmean(result.evaluations for result in results) / 1000:.1f})"
 
     rows = (
-        [row.name, *map(cell, runs(row.example, 5, merit="regularized-gap"))]
+        [
+            row.name,
+            *map(cell, runs(row.example, 5, merit="regularized-gap", max_evaluations=20_000)),
+        ]
         for row in thesis_tables()["3.2"].rows
         if row.example
     )
