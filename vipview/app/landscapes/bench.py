@@ -185,10 +185,13 @@ def _is_near(ground: Ground, points: Array, x: Array, neighbourhoods: float) -> 
 
 
 def _scene(ground: Ground, merit: Merit, tunneling: Tunneling, traps: Minima | None) -> Scene:
-    poles = np.array([each.centre for each in tunneling.modifications if each.order])
+    poles = [each for each in tunneling.modifications if each.order]
+    # A pole's own mark stands for the solution that it removes.
+    removes = Tunneling(poles).buries
+    known = [s for s in ground.known if not removes(landscapes.zeros_of(merit, [s])).all()]
     marks = layers(
-        landscapes.points_layer("pole", "pole", poles),
-        *landscapes.zero_layers(ground.problem, merit, ground.known, "zero", tunneling),
+        landscapes.points_layer("pole", "pole", np.array([each.centre for each in poles])),
+        *landscapes.zero_layers(ground.problem, merit, known, "zero", tunneling),
         None if traps is None else landscapes.minima_layer(traps, ground.plane),
     )
     scene = landscapes.blank_scene(ground.problem, ground.known, merit)

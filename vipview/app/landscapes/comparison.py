@@ -133,16 +133,16 @@ def _scene(
     probed: Probe | None,
 ) -> Scene:
     problem, plane, merit = ground.problem, ground.plane, ground.merit(name)
-    streams = None
+    streams, flaws = None, features.flaws if features else []
     if "streams" in wanted:
         key = ("streams", store.key_of(problem, ground.view.axes, ground.view.through))
         streams = store.FACTS.get(key, lambda: landscapes.stream_layer(problem, plane))
     marks = layers(
         streams,
         features.creases if features and "creases" in wanted else None,
-        *landscapes.zero_layers(problem, merit, ground.known, "zero"),
+        *landscapes.zero_layers(problem, merit, ground.known, "solution" if flaws else "zero"),
         landscapes.minima_layer(features.minima, plane) if features else None,
-        *flaw_layers(features.flaws if features else []),
+        *flaw_layers(flaws),
         *(landscapes.probe_layers(problem, probed) if probed else []),
     )
     levels = landscapes.zero_curves(problem) if "curves" in wanted else []
