@@ -46,6 +46,9 @@ CASES = [
     Case("LBB on cut_cube, in space, while it is turned", "cut_cube", "lbb", "space", {}, True),
     Case("LBB on P4, 100,000 evaluations, a slice", "p4", "lbb", "flat", LONG_RUN),
     Case("LBB on P4, 100,000 evaluations, in space", "p4", "lbb", "space", LONG_RUN),
+    Case("Model: Nguyen-Dupuis", "nguyen_dupuis", "extragradient", "network"),
+    Case("Model: the membrane, in 3-D", "membrane", "projection", "profile"),
+    Case("Model: concert or match", "coordination", "extragradient", "responses"),
 ]
 
 # Adds up the time in every script that asks for a screen frame, Plotly's too.
@@ -93,7 +96,7 @@ def play(page: Any, path: Path, turning: bool) -> str:
     times, script, drew = np.array(frames).T
     rates = [(len(part) - 1) / np.ptp(part) for part in (times, times[times > times[-1] - 2])]
     median, slow = np.percentile(script[drew > 0], [50, 95])
-    box = page.locator(".vip-stage").bounding_box()
+    box = page.locator(".vip-stage").first.bounding_box()
     size = f"{box['width']:.0f}×{box['height']:.0f}"
     return f"{size} | {rates[0]:.0f} | {rates[1]:.0f} | {median:.1f} | {slow:.0f}"
 

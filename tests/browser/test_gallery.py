@@ -16,6 +16,8 @@ GROUPS = read_groups()[0]
 def test_every_card_opens_its_problem(page, server, group):
     page.goto(f"{server}/gallery")
     for card in GROUPS[group]:
+        if card.is_thesis:
+            page.get_by_role("tab", name="tables").click()
         page.get_by_role("button", name=f"Open {card.title}", exact=True).click()
         expect(page.locator(".st-key-verdict")).to_contain_text("solution")
         settle(page)

@@ -12,11 +12,14 @@ from vipcore import limits, wording
 from vipcore.builders.network_tables import Row, read_rows
 from vipcore.builders.paths import Roads
 from vipcore.errors import InputError, suggestion
+from vipcore.formula.expand.scope import as_fraction
 from vipcore.formula.graph.function import VectorFunction
+from vipcore.formula.graph.graph import Graph
 from vipcore.formula.graph.operations import operation
 from vipcore.formula.model import Model, read_formula
 from vipcore.formula.parse.lines import located
 from vipcore.formula.tree import names, printing
+from vipcore.formula.tree.lowering import lower
 from vipcore.formula.tree.syntax import Tree
 from vipcore.picture.lines import Item
 from vipcore.spec import Spec
@@ -135,11 +138,27 @@ def _cost(
         if len(read.written.components) != 1 or read.written.chains:
             raise InputError("The cost must be one formula.")
         tree = read.written.components[0].tree
+        _check_numbers(tree, read.parameters)
         kinks = [x.text for x in tree.walk() if x.kind.endswith("call") and operation(x.text).kink]
         if kinks and optimum == "system":
             raise InputError(f"{kinks[0]} has a kink, where a link has no marginal cost.")
     notices += [f"Link {link}: {notice.partition(': ')[2] or notice}" for notice in read.notices]
     return printing.text(_renamed(tree, f"flow{link}"))
+
+
+def _check_numbers(tree: Tree, parameters: Mapping[str, Any]) -> None:
+    """Refuses 1/0 or 1e999 here, where the link's line is still known."""
+    graph, used = Graph(), sorted(names.mentioned([tree]))
+    nodes = {
+        name: graph.number(as_fraction(parameters[name]))
+        if name in parameters
+        else graph.variable(k)
+        for k, name in enumerate(used)
+    }
+    try:
+        lower(tree, graph, nodes)
+    except InputError as error:
+        raise InputError(f"In the cost: {error.cause}") from None
 
 
 def _renamed(tree: Tree, own: str) -> Tree:

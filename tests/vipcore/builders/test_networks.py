@@ -144,6 +144,7 @@ def street_grid(size):
         ("A, B, 1\nb, C, 1\nB, C, 2", "A, C, 1", "line 2: No path uses this link. Is 'b' the same"),
         (BRAESS, "A;B;0,5\nN;B;1.200", "line 2: '1.200' is ambiguous"),
         (BRAESS, "from,to,amount\nA,B,6\nTotal,,6", "line 3: Its cell 'to' is empty"),
+        ("A, B, f\nA, B, f/0", "A, B, 1", "links, line 2: In the cost: This divides by zero"),
         ("A, A, 1", "A, B, 1", "to itself"),
         ("A B 1", "A, B, 1", "with commas"),
         (b"PK\x03\x04", "A, B, 1", "workbook"),

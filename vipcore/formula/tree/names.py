@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from vipcore.caching import cached_if_short
 from vipcore.errors import InputError
 from vipcore.formula.lex import hints
 from vipcore.formula.lex.spelling import GREEK
@@ -37,6 +38,7 @@ def entry_name(family: str, index: Sequence[int]) -> str:
     return family + "_" * family[-1].isdigit() + "_".join(map(str, index))
 
 
+@cached_if_short
 def as_entry(name: str) -> tuple[str, tuple[int, ...]] | None:
     """The family and the index of a name such as x1 or u1_2, if it has them."""
     entry = re.fullmatch(r"(\D+)((?:0|[1-9][0-9]{0,8})(?:_[0-9]{1,9})?)", name)
