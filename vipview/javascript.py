@@ -14,7 +14,7 @@ _IMPORT = re.compile(r'^import (\{[^}]*\}) from "(\.[^"]+)";$', re.MULTILINE)
 _EXPORT = re.compile(
     r"^export (?=(?:async function|function\*?|class|const) \[?(\w+(?:, \w+)*))", re.MULTILINE
 )
-_COMMENT = re.compile(r"^ *// .*\n|^ */\*\*(?s:.*?)\*/ *\n", re.MULTILINE)
+_COMMENT = re.compile(r"^ *// .*\n|^ */\*\*(?s:(?!\*/).)*\*/ *\n", re.MULTILINE)
 _OTHER_FORM = re.compile(r"^(?:import|export) .*", re.MULTILINE)
 
 

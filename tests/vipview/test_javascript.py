@@ -59,3 +59,8 @@ def test_modules_in_different_folders_may_use_the_same_names(tmp_path):
 def test_a_form_that_would_change_its_meaning_is_refused(tmp_path, source, message):
     with pytest.raises(ValueError, match=message):
         joined(tmp_path, a=source, main='import { a } from "./a.js";\n')
+
+
+def test_a_line_that_begins_with_a_type_cast_is_kept(tmp_path):
+    source = "/** @type {any} */ (window).open();\nconst b = 1;\n/** A comment. */\nconst c = 2;\n"
+    assert joined(tmp_path, main=source) == source.replace("/** A comment. */\n", "")
