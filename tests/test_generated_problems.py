@@ -33,6 +33,11 @@ def test_a_round_root_does_not_take_the_place_of_its_close_neighbour(number):
     assert row["proved"] and row["faults"] == []
 
 
+@pytest.mark.parametrize("number", [1_005_045, 1_005_477])
+def test_a_direction_that_is_flat_but_for_rounding_holds_no_further_solution(number):
+    assert marked(number, "auto", "ill-conditioned")["faults"] == []
+
+
 def listed(x, continuum=None, proved=False):
     along = None if continuum is None else np.array(continuum, dtype=float)
     return SimpleNamespace(x=np.array(x, dtype=float), continuum=along, proved=proved)

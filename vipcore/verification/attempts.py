@@ -14,6 +14,7 @@ from vipcore.sets.active_set import RANK
 from vipcore.verification import tolerances
 from vipcore.verification.conditions import check
 from vipcore.verification.domain_edges import Edges
+from vipcore.verification.isolation import is_singular_off_a_side
 from vipcore.verification.multipliers import is_corner
 from vipcore.verification.refinement import refine
 from vipcore.verification.solution import Solution
@@ -23,6 +24,7 @@ Verdicts = list[Solution | None]
 
 _REFINING_WORK = 600  # operations × failed points that are refined in one call
 _MOST_LINEAR = 30  # variables of an affine problem that is refined
+_MOST_DEGENERATE = 10  # variables of one that is refined for a multiplier of 0
 _MOST_TINY = 2  # points beside 0 that are followed in one call
 
 
@@ -72,6 +74,10 @@ def more_digits(points: Candidates) -> None:
     problem, rows = points.problem, (~points.failed & points.is_ill_conditioned).nonzero()[0]
     if problem.set.is_curved_point:
         return
+    if not (points.is_linear or problem.set.curved or problem.n > _MOST_DEGENERATE):
+        # The polish may have held x on such a side, and so have seen a regular matrix.
+        hidden = is_singular_off_a_side(problem, points.solutions, ~points.is_ill_conditioned)
+        rows = np.append(rows, np.flatnonzero(hidden))
     if points.is_linear:
         # There are no multiple roots, but rounding can shift a root. A continuum needs no digits.
         least = points.polished.least_singular_value[rows]

@@ -36,11 +36,19 @@ def may_have_neighbours(problem: Problem, solutions: Sequence[Solution]) -> Arra
         unsure |= beside_kink(problem.function.derivative.program, points, reach)
     if solutions and not problem.is_affine:
         unsure |= _has_flat_component(problem, np.array([solution.x for solution in solutions]))
-    rows = [i for i, solution in enumerate(solutions) if solution.multipliers and not unsure[i]]
+    return unsure | is_singular_off_a_side(problem, solutions, ~unsure)
+
+
+def is_singular_off_a_side(
+    problem: Problem, solutions: Sequence[Solution | None], wanted: Array
+) -> Array:
+    """Whether a wanted solution has a multiplier of 0, without whose constraint it is singular."""
+    found = {i: s for i, s in enumerate(solutions) if s and s.multipliers and wanted[i]}
+    rows, unsure = list(found), np.zeros(len(solutions), dtype=bool)
     if rows:
-        normals, active, binding = _activity(problem, [solutions[i] for i in rows])
+        normals, active, binding = _activity(problem, list(found.values()))
         for k in np.flatnonzero((active & ~binding).any(axis=1)):
-            x, used = solutions[rows[k]].x, active[k]
+            x, used = found[rows[k]].x, active[k]
             unsure[rows[k]] = not _is_regular(problem, x, normals[k, used], binding[k, used])
     return unsure
 

@@ -20,7 +20,7 @@ from vipcore.numerics.monotone import (
 from vipcore.problem import Problem
 from vipcore.sets.sampling import sample
 from vipcore.solvers.auto.proving import SMALL
-from vipcore.solvers.base import Outcome, Run, Step, Stop
+from vipcore.solvers.base import NEARBY, Outcome, Run, Step, Stop
 from vipcore.verification.verify import is_solution, solutions_near, verify
 
 _TESTED = 8  # points at which F must be monotone
@@ -69,6 +69,9 @@ def descend(run: Run, ignored: Array) -> Generator[Step, None, Outcome | None]:
         return None
     others = others_like(problem, solution.x, ignored, run.rng)
     others = others[is_solution(problem, others)] if len(others) else others
+    # A slope of 1e-19 is ignored too, and only more digits tell it from none.
+    if len(others) and problem.n <= SMALL and not verify(problem, others[-1:], NEARBY)[0]:
+        return None
     if len(others):
         solution = replace(solution, singular=True, continuum=np.vstack([solution.x, others]))
     elif problem.n <= SMALL:  # an isolated solution, which boxes may still prove
