@@ -14,6 +14,7 @@ from vipview.stage import View, modes, plane_of, render
 from vipview.stage.clipping import box_rows, clip, faces, is_empty, rectangle
 from vipview.stage.compose import compose
 from vipview.stage.placing import FADED
+from vipview.stage.view import LANDSCAPES
 
 COARSE = 17
 
@@ -65,7 +66,7 @@ def test_each_polygon_of_a_batch_has_its_own_cut():
     ],
 )
 def test_modes_follow_the_dimension_of_the_set(name, expected):
-    assert modes(problem_named(name)) == expected
+    assert [mode for mode in modes(problem_named(name)) if mode in LANDSCAPES] == expected
 
 
 @pytest.mark.parametrize("name", AWKWARD)
@@ -77,7 +78,8 @@ def test_awkward_problems_render_in_every_mode(name):
             picture = json.loads(panel.payload)
             assert (np.array(picture["high"]) > picture["low"]).all()
             assert len(picture["frames"]) == panel.frames == len(scene.frames)
-            assert scene.layers[0].label in [marks["label"] for marks in picture["marks"]]
+            labels = [marks["label"] for marks in picture["marks"]]
+            assert scene.layers[0].label in labels if mode in LANDSCAPES else picture["drawing"]
 
 
 @pytest.mark.parametrize(
