@@ -50,7 +50,11 @@ def spelling(habit: str, seed: int) -> Spelling:
     while True:
         written = _Writer(_table(habit), rng).problem()
         text = written.keys["F"] + written.keys["constraints"]
-        if habit != "numpy" or "[1" not in text or re.search(r"np\.|\*\*|@|\[0|lambda \w+:", text):
+        if (
+            habit != "numpy"
+            or not re.search(r"\[(1|n - 1)", text)
+            or re.search(r"np\.|\*\*|@|\[0|lambda \w+:", text)
+        ):
             return written
 
 

@@ -77,16 +77,18 @@ def announce_signed_exponent(tokens: list[Token], place: int, notify: Notify) ->
 
 def check_star(before: Token, star: Token, following: list[Token], notify: Notify) -> None:
     """The star of q* - 9, q*-9 or q* 1 may mark an equilibrium value."""
-    if before.kind != "NAME" or star.after_space or len(following) < 2:
+    if before.kind != "NAME" or len(following) < 2:
         return
     after, name = following[0], before.text
-    if after.kind == "SIGN" and after.after_space and following[1].after_space:
+    is_term = after.kind == "SIGN" and after.after_space and following[1].after_space
+    if is_term and not star.after_space:
         raise InputError(
             f"The star of {name}* could be a label or a product. Delete it, or put brackets "
             "around the signed factor.",
             column=star.column,
         )
-    if after.kind == "SIGN" or (after.after_space and after.kind == "NUMBER"):
+    is_odd = after.kind == "SIGN" or (after.after_space and after.kind == "NUMBER")
+    if is_term or (is_odd and not star.after_space):
         notify(f"The star of {name}* is taken as a product. Delete it if it is a label.")
 
 

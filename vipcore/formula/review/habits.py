@@ -20,7 +20,7 @@ _TIGHT_SUM = re.compile(r"(?:\^-?[a-zα-ω]|/1)[-+]\w{1,9}")  # x^a-1 and 1/1+x
 _FLATTENED = {
     r"(?<![^\W\d])e ?−[\w.(]+": "Write e^(…) if it has lost an exponent.",
     r"(?<![^\W\d])[^\W\d][ijk][+−]\d\b": "Write x[i + 1] if it has lost a subscript.",
-    r"(?<![\w.,])1 [^\W\d]\d?\b": "Write 1/… if it has lost a fraction's bar.",
+    r"(?<![\w.,])1 [^\W\d][\d₀-₉]?\b": "Write 1/… if it has lost a fraction's bar.",
     r"√ ?[\w.]+ ?[-+−] ?[\w.]+": "Use brackets if the root reaches further.",
 }
 
