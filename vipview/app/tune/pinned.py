@@ -66,7 +66,7 @@ def show(problem: Problem, aside: DeltaGenerator, stage: DeltaGenerator) -> None
         player.show(panels, key="tune.player", height="window", clock="evaluations")
     if live.is_hurried():
         return
-    writing.offer_runs(view, *results[-MAX_PANELS:])
+    writing.offer_runs(view, *results)
     with below:
         advice = st.container()
         _curves_and_settings(results, labels)
