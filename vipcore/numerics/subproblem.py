@@ -53,12 +53,17 @@ def _first_solution(sub: Linearisation, starts: Array) -> Array | None:
     return sub.set.project(points[solved])[np.argmin(lengths[solved])] if solved.any() else None
 
 
-def by_pivoting(sub: Linearisation) -> Array | None:
-    """Lemke's method on the KKT system in u = (x - lower) / width, which lies in the unit cube."""
+def by_pivoting(sub: Linearisation, slack: float = 0.0) -> Array | None:
+    """Lemke's method on the KKT system in u = (x - lower) / width, which lies in the unit cube.
+
+    With a `slack`, each constraint is loosened by a different amount of about that size. That
+    breaks the ties, as between an equality's two rows, at which rounding can defeat the method.
+    """
     region, n = sub.set, sub.set.n
     corner, width = region.lower, (region.upper - region.lower).max() or 1.0
     rows = np.vstack([np.eye(n), region.A, region.E, -region.E])
     ends = (np.concatenate([region.upper, region.b, region.d, -region.d]) - rows @ corner) / width
+    ends += slack * np.sqrt(np.arange(2, len(ends) + 2))
     u = lemke_in_cube(sub.slope[None] * width, sub.evaluate(corner[None]), rows, ends[None])[0][0]
     return None if np.isnan(u).any() else corner + width * u
 

@@ -12,6 +12,7 @@ from vipcore.solvers.base import Run, Step
 from vipcore.solvers.multistart.starts import reaches_beyond_window, widened
 
 _WIDENINGS = (10.0, 1e4)  # an unbounded S is cut off at the window, widened by these factors
+_SLACK = 1e-6  # for a second run; the polish takes its end back to the constraints as they are
 _LINEARISATIONS = 24  # points at which an F that is not affine is replaced by its tangent
 
 
@@ -46,6 +47,8 @@ def path_ends(run: Run) -> Array:
             run.check()
             region = problem.set.restricted(*widened(problem, factor))
             if np.isfinite(value).all() and np.isfinite(slope).all():
-                end = by_pivoting(Linearisation(centre, value, slope, region, problem.widths))
+                tangent = Linearisation(centre, value, slope, region, problem.widths)
+                if (end := by_pivoting(tangent)) is None:
+                    end = by_pivoting(tangent, _SLACK)
                 ends += [] if end is None else [end]
     return np.array(ends).reshape(-1, problem.n)
