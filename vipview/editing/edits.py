@@ -37,6 +37,8 @@ def kind(name: str) -> Callable[[Kind], Kind]:
     """
 
     def register(function: Kind) -> Kind:
+        if {"kind", "number", "field"} & inspect.signature(function).parameters.keys():
+            raise TypeError("The stream itself sets an edit's kind, number and field.")
         _kinds[name] = function
         return function
 
