@@ -13,6 +13,8 @@ from tests.browser.harness import (
 )
 from tests.browser.steps import link_to, verdict
 
+pytestmark = pytest.mark.browser
+
 
 def test_the_first_screen_is_calm_and_ends_on_a_wall(page, server):
     page.goto(server)

@@ -1,11 +1,14 @@
 """The cones, the tableau and the list of solvers, in the real app."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.harness import scrub, settle
 from tests.browser.steps import link_to
 from tests.browser.test_dragging import linked
 from vipcore.solvers import GROUPS
+
+pytestmark = pytest.mark.browser
 
 
 def test_solutions_vanish_as_q_is_dragged_out_of_their_cones(page, server):
