@@ -173,7 +173,8 @@ def text(tree: Tree) -> str:
         case "negate":
             return "-" + parts[0]
         case "power":
-            return "^".join(parts)
+            could_be_label = tree.parts[0].kind == "name" and parts[1] in ("0", "1")
+            return (".^" if could_be_label else "^").join(parts)
         case "juxtaposed":
             return "*".join(parts)
         case "sum" | "product":
