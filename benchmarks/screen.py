@@ -19,6 +19,11 @@ COUNT = """() => {
       const clips = getComputedStyle(part).overflowY !== "visible" && bottom > top;
       if (clips && (y < top || y > bottom)) return false;
     }
+    // The sidebar's last row sticks to the window, and covers what is scrolled beneath it.
+    let cover = document.elementFromPoint(x, y);
+    for (; cover && !cover.contains(node); cover = cover.parentElement) {
+      if (getComputedStyle(cover).position === "sticky") return false;
+    }
     return node.checkVisibility({ visibilityProperty: true, opacityProperty: true });
   };
   const WORD = /\\p{L}[\\p{L}'’-]+/gu;
