@@ -106,17 +106,17 @@ def test_every_way_to_type_a_matrix(typed):
 DOUBLING = ["g0(z) = z + z", *(f"g{i + 1}(z) = g{i}(z) + g{i}(z + 1)" for i in range(40))]
 NESTED = ["g0(z) = z", *(f"g{i + 1}(z) = g{i}(z)" for i in range(500))]
 PAST_A_LIMIT = {
-    "family": ({"F": "x", "variables": "x[1..n]", "parameters": {"n": "10^9"}}, "limit is 50"),
-    "grid": ({"F": "u", "variables": "u[1..8, 1..8]"}, "64 entries"),
-    "components": ({"F": "x[i] for i = 1..10^9"}, "limit is 50"),
+    "family": ({"F": "x", "variables": "x[1..n]", "parameters": {"n": "10^9"}}, "limit is 400"),
+    "grid": ({"F": "u", "variables": "u[1..21, 1..21]"}, "441 entries"),
+    "components": ({"F": "x[i] for i = 1..10^9"}, "limit is 400"),
     "range": ({"F": "x[i] for i = 1..10^30"}, "too large"),
     "sum": ({"F": "sum(x^2 for i = 1..10^9)"}, "200,000"),
     "sums": ({"F": "sum(sum(sum(x for i = 1..999) for j = 1..999) for k = 1..999)"}, "200,000"),
-    "constraints": ({"F": "x", "constraints": "x <= i j for i = 1..99, j = 1..99"}, "200"),
+    "constraints": ({"F": "x", "constraints": "x <= i j for i = 1..99, j = 1..99"}, "1,000"),
     "loops": ({"F": "x", "constraints": "x <= i" + " for i = 1..1" * 1100}, "12 ranges"),
     "definitions": ({"F": "x", "define": "a[i] = i for i = 1..10^6"}, "2,000"),
-    "set": ({"F": "x", "constraints": "x in R^{10^9}"}, "50 dimensions"),
-    "matrix": ({"F": "M x", "parameters": {"M": np.eye(60)}}, "50 variables"),
+    "set": ({"F": "x", "constraints": "x in R^{10^9}"}, "400 dimensions"),
+    "matrix": ({"F": "M x", "parameters": {"M": np.ones((2, 401))}}, "400 variables"),
     "array": ({"F": "x", "parameters": {"M": np.zeros((1000, 1000))}}, "20,000"),
     "doubling": ({"F": "g40(x)", "define": DOUBLING}, "200,000"),
     "nested": ({"F": "g500(x)", "define": NESTED}, "nested"),
