@@ -26,6 +26,11 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE)
 
 
+def anchors_of(path):
+    headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if "```" in text_of(page)])
 def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -46,14 +51,23 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere_and_option_tables_are_current(page):
-    for target in re.findall(r"\]\((?!https?:)([^)#]+)", text_of(page)):
-        assert (PAGES[page].parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text_of(page)):
+        path = PAGES[page].parent / target if target else PAGES[page]
+        assert path.exists(), target
+        assert not anchor or anchor in anchors_of(path), f"{target}#{anchor}"
     assert with_tables(text_of(page)) == text_of(page), "run `make docs`"
 
 
 def test_every_solver_has_its_options_listed():
-    listed = re.findall(r"<!-- options ([\w-]+) -->", "".join(map(text_of, PAGES)))
-    assert sorted(listed) == sorted([*SOLVERS, "merit"])
+    listed = re.findall(r"<!-- options ([\w-]+) ", "".join(map(text_of, PAGES)))
+    assert sorted(listed) == sorted([*SOLVERS, "merit", "shared"])
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_table_that_refers_to_another_still_names_every_option(solver):
+    (marker,) = re.findall(rf"<!-- options {solver} .*\n", "".join(map(text_of, PAGES)))
+    tables = with_tables(marker) + with_tables("<!-- options shared -->\n")
+    assert [name for name in SOLVERS[solver].declared() if f"`{name}`" not in tables] == []
 
 
 def test_each_limit_has_its_own_row():

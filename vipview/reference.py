@@ -2,15 +2,16 @@
 
 import re
 import sys
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from vipcore.merits import MERIT_OPTIONS
 from vipcore.options import Option, as_typed
-from vipcore.solvers import SOLVERS
+from vipcore.solvers import SOLVERS, Solver
 from vipview.markup import MATHEMATICS, with_scripts
 
-_OPTIONS = re.compile(r"(<!-- options ([\w-]+) -->\n)(?:\n(?:\|.*\n)+)?")
-_LOOP = re.compile(r"(<!-- loop ([\w-]+) -->\n)(?:(?:(?!<!--).*\n)*<!-- end of loop -->\n)?")
+_OPTIONS = re.compile(r"(<!-- options ([\w-]+)(?: beyond ([\w-]+))? -->\n)(?:\n(?:\|.*\n)+)?")
+_LOOP = re.compile(r"(<!-- loop ([\w-]+) -->\n)(?:\n(?:\d+\. .*\n)+)?")
 
 
 def _formula(formula: str) -> str:
@@ -31,28 +32,52 @@ def _table(*rows: tuple[str, ...]) -> str:
     return "".join(f"| {' | '.join(_cell(c) for c in row)} |\n" for row in lines)
 
 
-def _option_row(name: str, option: Option) -> tuple[str, ...]:
-    default = as_markdown(option.auto) or as_typed(option.default)
-    meaning = as_markdown(option.help)
-    return f"`{name}`", _formula(option.symbol), default, option.range_text(), meaning
+def _declared(owner: str) -> Mapping[str, Option]:
+    """The options of the merit functions, of every solver, or of one solver alone."""
+    if owner == "merit":
+        return MERIT_OPTIONS
+    shared = Solver.declared()
+    if owner == "shared":
+        return shared
+    return {k: option for k, option in SOLVERS[owner].declared().items() if option != shared.get(k)}
+
+
+def _default(option: Option) -> str:
+    return as_markdown(option.auto) or as_typed(option.default)
+
+
+def _option_rows(owner: str, other: str | None) -> Iterator[tuple[str, ...]]:
+    """A row for each option, but a single one for all that the solver `other` explains."""
+    explained = _declared(other) if other else {}
+    repeated = []
+    for name, option in _declared(owner).items():
+        same = explained.get(name)
+        if same and (same.help, same.range_text()) == (option.help, option.range_text()):
+            own_default = f" (default: {_default(option)})" * (_default(option) != _default(same))
+            repeated.append(f"`{name}`{own_default}")
+            continue
+        is_spelled_out = option.symbol == name or option.kind in ("switch", "choice")
+        symbol = "" if is_spelled_out else f" ({_formula(option.symbol)})"
+        yield f"`{name}`{symbol}", _default(option), option.range_text(), as_markdown(option.help)
+    if repeated:
+        yield ", ".join(repeated), "", "", f"As for `{other}`."
 
 
 def _options(marker: re.Match[str]) -> str:
-    declared = MERIT_OPTIONS if marker[2] == "merit" else SOLVERS[marker[2]].declared()
-    header = ("option", "symbol", "default", "range", "meaning")
-    return f"{marker[1]}\n" + _table(header, *(_option_row(*item) for item in declared.items()))
+    header = ("option", "default", "range", "meaning")
+    return f"{marker[1]}\n" + _table(header, *_option_rows(marker[2], marker[3]))
 
 
 def _loop(marker: re.Match[str]) -> str:
-    loop = SOLVERS[marker[2]]().loop()
-    lines = "".join(f"{i}. {as_markdown(line)}\n" for i, line in enumerate(loop.lines.values(), 1))
-    symbols = ((_formula(symbol), as_markdown(text)) for symbol, text in loop.symbols.items())
-    table = _table(("symbol", "meaning"), *symbols)
-    return f"{marker[1]}\n{as_markdown(loop.goal)}\n\n{lines}\n{table}\n<!-- end of loop -->\n"
+    lines = enumerate(SOLVERS[marker[2]]().loop().lines.values(), 1)
+    return f"{marker[1]}\n" + "".join(f"{i}. {as_markdown(line)}\n" for i, line in lines)
 
 
 def with_tables(page: str) -> str:
-    """The page, filled afresh under each `<!-- options NAME -->` and `<!-- loop NAME -->`."""
+    """The page, filled afresh under each `<!-- loop NAME -->` and `<!-- options NAME -->`.
+
+    `<!-- options NAME beyond OTHER -->` only names the options that OTHER's table explains.
+    """
     return _LOOP.sub(_loop, _OPTIONS.sub(_options, page))
 
 
