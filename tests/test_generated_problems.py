@@ -38,6 +38,10 @@ def test_a_direction_that_is_flat_but_for_rounding_holds_no_further_solution(num
     assert marked(number, "auto", "ill-conditioned")["faults"] == []
 
 
+def test_simple_roots_that_are_tiny_for_their_window_are_no_continuum():
+    assert marked(1_002_146, "auto", "scales")["faults"] == []
+
+
 def listed(x, continuum=None, proved=False):
     along = None if continuum is None else np.array(continuum, dtype=float)
     return SimpleNamespace(x=np.array(x, dtype=float), continuum=along, proved=proved)

@@ -18,6 +18,7 @@ from vipcore.verification.tolerances import (
     local_units,
 )
 
+_CLOSE_BY = 1e-7  # in local units; further off, the slopes around tiny simple roots are large too
 _MOST_WEAK = 4  # active constraints with a multiplier of 0, all of whose subsets are tried
 
 
@@ -35,7 +36,8 @@ def may_have_neighbours(problem: Problem, solutions: Sequence[Solution]) -> Arra
         reach = PROBE_DISTANCES.min() * local_units(problem, points)
         unsure |= beside_kink(problem.function.derivative.program, points, reach)
     if solutions and not problem.is_affine:
-        unsure |= _has_flat_component(problem, np.array([solution.x for solution in solutions]))
+        is_flat = _has_flat_component(problem, np.array([solution.x for solution in solutions]))
+        unsure |= is_flat & [not solution.proved for solution in solutions]
     return unsure | is_singular_off_a_side(problem, solutions, ~unsure)
 
 
@@ -59,7 +61,7 @@ def _has_flat_component(problem: Problem, points: Array) -> Array:
     The polish scales each row to size 1, so its singular values do not show this.
     """
     way = 1 / np.sqrt(np.arange(2, problem.n + 2))  # unlikely to lie along a continuum
-    beside = points + PROBE_DISTANCES.max() * way * local_units(problem, points)
+    beside = points + _CLOSE_BY * way * local_units(problem, points)
     here, there = np.split(np.abs(problem.jacobian(np.vstack([points, beside]))).max(axis=2), 2)
     return np.asarray((here < ILL_CONDITIONED * there).any(axis=1))
 
