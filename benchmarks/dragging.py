@@ -1,7 +1,8 @@
 """How many new pictures a second follow the hand, in Chromium on a warm server.
 
 With --clicks it measures instead how long a click takes to become a new path. With
---checkout FOLDER, another commit's server is measured.
+--checkout FOLDER, another commit's server is measured. Playwright's mouse waits for the page after
+each move, which bounds the rate; with --free-hand the page moves the hand itself, on every frame.
 """
 
 import argparse
@@ -44,6 +45,17 @@ _TIME_RELEASE = """() => {
     observer.observe(node, { attributes: true });
   }, { once: true }));
 }"""
+_MOVE_FREELY = """([pixels, milliseconds]) => new Promise((done) => {
+  const began = performance.now();
+  const move = () => {
+    const share = (performance.now() - began) / milliseconds;
+    if (share >= 1) return done();
+    const [clientX, clientY] = pixels[Math.ceil(share * (pixels.length - 1))];
+    dispatchEvent(new PointerEvent("pointermove", { clientX, clientY, pointerId: 1 }));
+    requestAnimationFrame(move);
+  };
+  move();
+})"""
 
 Way = Callable[[float], tuple[float, float]]  # the hand's place in the picture, for 0 to 1
 
@@ -62,7 +74,7 @@ def inwards(share: float) -> tuple[float, float]:
     return 1 - 2.4 * share, 1 - 2.4 * share
 
 
-def drag(page: Any, way: Way) -> tuple[float, float, float]:
+def drag(page: Any, way: Way, is_free: bool) -> tuple[float, float, float]:
     """Pictures a second, kB a picture, and milliseconds from the release to the final picture."""
     moves = int(SECONDS * _MOVES_A_SECOND)
     box, ((left, right), (bottom, top)) = (
@@ -80,6 +92,8 @@ def drag(page: Any, way: Way) -> tuple[float, float, float]:
     page.mouse.move(*pixels[0])
     page.mouse.down()
     received, began = page.evaluate("window.vipBytes"), time.perf_counter()
+    if is_free:
+        page.evaluate(_MOVE_FREELY, [pixels, 1000 * SECONDS])
     while (share := (time.perf_counter() - began) / SECONDS) < 1:
         page.mouse.move(*pixels[math.ceil(share * moves)])
         time.sleep(-(time.perf_counter() - began) % (1 / _MOVES_A_SECOND))
@@ -92,7 +106,7 @@ def drag(page: Any, way: Way) -> tuple[float, float, float]:
     return pictures / seconds, (total - received) / 1000 / max(pictures, 1), final
 
 
-def drag_row(page: Any, url: str, handle: str, solver: str) -> list[str]:
+def drag_row(page: Any, url: str, handle: str, solver: str, is_free: bool) -> list[str]:
     figures = []
     for turn in range(REPEATS + 1):  # the first warms the server
         # Another seed gives runs that are in no cache, and another bound does that for S.
@@ -104,7 +118,7 @@ def drag_row(page: Any, url: str, handle: str, solver: str) -> list[str]:
             )
             page.get_by_role("textbox", name="Constraints").blur()
             harness.settle(page)
-        figures.append(drag(page, inwards if handle == "wall" else spiral(turn)))
+        figures.append(drag(page, inwards if handle == "wall" else spiral(turn), is_free))
     rate, size, final = (statistics.median(column) for column in zip(*figures[1:], strict=True))
     return [handle, solver, f"{rate:.1f}", f"{size:.0f}", f"{final:.0f}"]
 
@@ -128,6 +142,7 @@ def click_row(page: Any, url: str) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--clicks", action="store_true")
+    parser.add_argument("--free-hand", action="store_true")
     parser.add_argument("--checkout", type=Path, default=harness.ROOT)
     chosen = parser.parse_args()
     only_clicks, harness.ROOT = chosen.clicks, chosen.checkout.resolve()
@@ -154,7 +169,7 @@ def main() -> None:
         print_table(
             "Drags on waves",
             ["handle", "solver", "pictures a second", "kB a picture", "ms after the release"],
-            (drag_row(page, url, handle, "rjn") for handle in ("start", "wall")),
+            (drag_row(page, url, handle, "rjn", chosen.free_hand) for handle in ("start", "wall")),
         )
 
 

@@ -1,4 +1,4 @@
-// The app's own WebSocket, as vipview/app/route.py serves it. It carries one message at a time.
+// The app's own WebSocket, as vipview/app/route.py serves it. It answers each message, in order.
 import { baseAddress } from "./base.js";
 
 const LONGEST_MESSAGE = 64_000;
@@ -15,19 +15,19 @@ export class Route {
     this.receive = receive;
     /** @type {WebSocket | null} */
     this.socket = null;
-    /** @type {number | null} */
-    this.askedAt = null;
+    /** @type {number[]} When each unanswered message was sent. */
+    this.askedAt = [];
     this.retryMs = RETRY_MS[0];
     this.retryAt = 0;
   }
 
-  get isBusy() {
-    return this.askedAt !== null;
+  get unanswered() {
+    return this.askedAt.length;
   }
 
   /** @param {string} message */
   carries(message) {
-    const isSilent = performance.now() - (this.askedAt ?? Infinity) > PATIENCE_MS;
+    const isSilent = performance.now() - (this.askedAt[0] ?? Infinity) > PATIENCE_MS;
     const isOpen = this.socket?.readyState === WebSocket.OPEN;
     return isOpen && !isSilent && message.length <= LONGEST_MESSAGE;
   }
@@ -40,11 +40,11 @@ export class Route {
     const socket = (this.socket = new WebSocket(address, ["vip-edits", this.token]));
     socket.onopen = () => (this.retryMs = RETRY_MS[0]);
     socket.onmessage = ({ data }) => {
-      this.askedAt = null;
+      this.askedAt.shift();
       this.receive(JSON.parse(data));
     };
     socket.onclose = () => {
-      this.socket = this.askedAt = null;
+      [this.socket, this.askedAt] = [null, []];
       this.retryAt = performance.now() + this.retryMs;
       this.retryMs = Math.min(2 * this.retryMs, RETRY_MS[1]);
       this.receive(null);
@@ -53,7 +53,7 @@ export class Route {
 
   /** @param {string} message */
   ask(message) {
-    this.askedAt = performance.now();
+    this.askedAt.push(performance.now());
     this.socket?.send(message);
   }
 

@@ -9,6 +9,7 @@ import { Route } from "./route.js";
 import { standIn } from "./words.js";
 
 const REST_MS = 300; // for which the hand must rest before the whole page follows
+const NEWS_MS = 4000; // between drawings of the whole page for a new verdict, while it moves
 const LATE_MS = 500; // after which the picture is marked as behind
 const LOST_MS = 3000; // without a receipt, after which a message is sent again
 const LONG_RUN_MS = 15_000; // the same, once the page is known to be under way
@@ -47,7 +48,7 @@ export class Stream extends EventTarget {
     this.isRestored = true;
     this.isRouteSlow = false;
     this.ahead = 0; // of a picture that is ahead of the page
-    this.heardAt = this.picturedAt = 0;
+    this.heardAt = this.picturedAt = this.pagedAt = 0;
     this.timers = { rest: 0, late: 0 };
 
     this.finish();
@@ -119,7 +120,10 @@ export class Stream extends EventTarget {
    * @param {Edit} edit
    */
   hold(field, edit) {
-    if (this.held !== field) this.finish();
+    if (this.held !== field) {
+      this.finish();
+      this.pagedAt = this.heardAt = performance.now();
+    }
     this.held = field;
     this.type(field, edit);
     if (!this.press) this.changed();
@@ -214,7 +218,8 @@ export class Stream extends EventTarget {
     const isForRoute = this.isRestored && !this.press && !this.isRouteSlow;
     const text = isForRoute && JSON.stringify(this.message);
     if (text && route.carries(text)) {
-      if (route.isBusy) return;
+      // A second move waits at the server, which so works on while the browser draws.
+      if (route.unanswered > (this.held === null ? 0 : 1)) return;
       this.routed = serial;
       route.ask(text);
     } else if (this.held === null || this.drawn >= this.paged) this.askPage();
@@ -224,7 +229,7 @@ export class Stream extends EventTarget {
   askPage(again = false) {
     if (!this.token || (this.paged >= this.serial && !again)) return;
     this.paged = this.serial;
-    this.heardAt = performance.now();
+    this.heardAt = this.pagedAt = performance.now();
     this.toStreamlit({ ...this.message, sentAt: this.heardAt });
   }
 
@@ -265,17 +270,20 @@ export class Stream extends EventTarget {
     const pictures = Object.entries(answer?.pictures ?? {});
     const isShown = pictures.length > 0 && pictures.every(([key]) => this.players.has(key));
     this.isRouteSlow = !isShown && answer !== null && this.held !== null;
-    let fitsPage = false;
+    let needsPage = true;
     if (answer && isShown && answer.stamp.serial > this.drawn) {
       this.ahead = answer.stamp.serial;
-      fitsPage = standIn(answer.words ?? {}, answer.unchanged ?? []) && !answer.is_news;
+      const { unplaced, unfilled } = standIn(answer.words ?? {}, answer.unchanged ?? []);
+      // One drawing of the page costs several pictures, so only a change of its shape cannot wait.
+      const isDue = performance.now() - this.pagedAt > NEWS_MS;
+      needsPage = (unplaced && unfilled) || (isDue && (unplaced || unfilled || !!answer.is_news));
     }
     // The next move goes out first, so that the server works on it while this picture is drawn.
     this.flush();
     if (this.held === null) {
-      if (!this.route?.isBusy) this.askPage();
-    } else if (!fitsPage && this.drawn >= this.paged) this.askPage();
-    else if (!this.route?.isBusy) this.timers.rest = setTimeout(() => this.askPage(), REST_MS);
+      if (!this.route?.unanswered) this.askPage();
+    } else if (needsPage && this.drawn >= this.paged) this.askPage();
+    else if (!this.route?.unanswered) this.timers.rest = setTimeout(() => this.askPage(), REST_MS);
     for (const [key, data] of pictures) this.players.get(key)?.(data);
     this.mark();
   }

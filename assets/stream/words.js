@@ -18,7 +18,7 @@ function containers(prefix) {
 /**
  * @param {Record<string, string>} words The server's HTML, in which users' text is escaped.
  * @param {string[]} unchanged The parts of the page that are true of the new state too.
- * @returns {boolean} Whether the page has a place for each, and no other.
+ * @returns Whether some words have no place on the page, and whether some place got none.
  */
 export function standIn(words, unchanged) {
   const places = containers("live");
@@ -35,6 +35,8 @@ export function standIn(words, unchanged) {
   for (const [key, place] of containers("same")) {
     place.toggleAttribute("data-unchanged", unchanged.includes(key));
   }
-  const keys = Object.keys(words);
-  return keys.length === places.size && keys.every((key) => places.has(key));
+  return {
+    unplaced: Object.keys(words).some((key) => !places.has(key)),
+    unfilled: [...places.keys()].some((key) => !(key in words)),
+  };
 }
