@@ -21,10 +21,11 @@ from vipcore.wording import count, number, point
 _MOST_ROWS, _MOST_COLUMNS = 10, 6  # of a tableau that a step keeps
 
 _LOOP = Loop(
-    goal="Seeks one solution: $z ≥ 0$ with $w = q + Mz ≥ 0$, and a 0 in each pair $z_i$, $w_i$.",
+    goal="Seeks one solution: $z ≥ 0$ and $w = q + Mz ≥ 0$, with a 0 in each pair $z_i$, $w_i$. "
+    "$z$ comes from $x$, and $w$ from $F(x)$.",
     lines={
         "start": "Begin at $z = 0$: only the basis, $w$, is not 0.",
-        "cover": "Add $z_0 d$ to $w$, just enough for $w ≥ 0$.",
+        "cover": "Add $z_0$ times a fixed vector $d$ to $w$, until $w ≥ 0$.",
         "enter": "Raise the partner of the one that left.",
         "leave": "Ratio test: the first to reach 0 leaves.",
         "stop": "Repeat from 3 until $z_0$ leaves, or none can.",

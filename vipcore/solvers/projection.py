@@ -233,9 +233,8 @@ class Projection(BatchedSolver):
         stop, steps = STOPS[iteration.endings[0]], count(int(iteration.iterations[0]), "step")
         if stop is Stop.CONVERGED:
             run.submit_answer(x)
-            return Outcome(
-                stop, f"x came to rest after {steps} with τ = {number(iteration.length)}."
-            )
+            rest = f"x came to rest after {steps} with τ = {number(iteration.length)}."
+            return Outcome(stop, f"{rest} {_next_move(run.uncounted, x, iteration.length)}")
         if stop is Stop.DIVERGED:
             return Outcome(stop, f"After {steps} x is {point(x)}, and the next is far longer.")
         if stop is Stop.UNDEFINED:
@@ -263,6 +262,15 @@ class Extragradient(Projection):
     label = "Extragradient method"
     summary = "Looks a step ahead and moves against F as it is there. A monotone F is enough."
     looks_ahead = True
+
+
+def _next_move(problem: Problem, x: Array, length: float) -> str:
+    """The quantity that the tolerance bounds, which is not the length of the last move."""
+    low, high = steady_window(problem)
+    move = problem.set.project(x - length * problem.evaluate(x[None]))[0] - x
+    share = float((np.abs(move) / (high - low)).max())
+    amount = f"move it by only {number(share)} of the window" if share else "not move it"
+    return f"One more projection step would {amount}."
 
 
 def safe_step(problem: Problem, window: tuple[Array, Array]) -> float:

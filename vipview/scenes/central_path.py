@@ -23,7 +23,7 @@ def scene(result: Result) -> Scene:
     target = Marks("$x(μ)$", "points", "control", tag="$x(μ)$")
     newton = Marks("Newton step", "arrows", "gradient")
     walked = Marks("followed along the curve", "segments", "local")
-    turn = Marks("the path turns", "points", "false-minimum", tag="turn")
+    turn = Marks("$μ$ stops falling, or rising", "points", "false-minimum", tag="$μ$ turns")
     frames = []
     for k, (i, step) in enumerate(zip(shown, steps, strict=True)):
         before = everything[max(i - 1, 0)]
@@ -75,12 +75,12 @@ def _narration(result: Result, before: PathStep, step: PathStep) -> tuple[str, s
                 f"{point(step.x)}.{spring * bool(ending and ending.is_anchored)}"
             )
         case "turn back":
-            return "The path turns back", (
-                f"At {point(step.x)}, $μ$ has reached {new} and can fall no further: no point "
-                "nearby balances a weaker push. That happens only where $F$ is not monotone."
+            return "The path turns back in μ", (
+                f"At {point(step.x)}, $μ$ has reached {new} and can fall no further. The curve "
+                "goes on, but along it $μ$ rises. That happens only where $F$ is not monotone."
             )
         case "turn forward":
-            return "The path turns again", (
+            return "The push μ falls again", (
                 f"Along the curve $μ$ rises from {old} to {new}, at {point(step.x)}, and from "
                 "there it falls again."
             )
@@ -98,5 +98,5 @@ def _narration(result: Result, before: PathStep, step: PathStep) -> tuple[str, s
     return "Newton step", (
         f"{opening} Newton step takes $x$ to {point(step.x)}. Its distance $δ$ {verb} from "
         f"{number(step.distance_before)} to {number(step.distance)}, so it is {verdict} the "
-        f"neighbourhood, $δ ≤ {number(beta)}$."
+        f"neighbourhood, where $δ ≤ {number(beta)}$."
     )

@@ -235,7 +235,11 @@ def run_scene(
         "landscape": merit_landscape(result.merit),
         "focus": result.solutions[0].x if result.solutions else last,
     }
+    settings = defaults | settings
+    if result.flaws and "θ" in (loop := settings["loop"]).symbols:
+        flawed = {"θ": "your function, which fails as a merit function where marked"}
+        settings["loop"] = replace(loop, symbols={**loop.symbols, **flawed})
     drawn = layers(
         *marks, *flaw_layers(result.flaws), *solution_marks(result, frames, solution_style)
     )
-    return Scene(result.problem, layers=drawn, frames=frames, charts=charts, **defaults | settings)
+    return Scene(result.problem, layers=drawn, frames=frames, charts=charts, **settings)

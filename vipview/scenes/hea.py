@@ -58,7 +58,7 @@ def scene(result: Result) -> Scene:
     ]
     return common.run_scene(
         result,
-        _marks(steps),
+        _marks(solver, steps),
         frames,
         _charts(steps),
         modifications=steps[-1].modifications,
@@ -86,7 +86,7 @@ def _action(step: HEAStep, before: HEAStep) -> Array | None:
     return np.vstack([step.members, before.members]) if step.phase == "generation" else None
 
 
-def _marks(steps: Sequence[HEAStep]) -> list[Marks]:
+def _marks(solver: HEA, steps: Sequence[HEAStep]) -> list[Marks]:
     families = Families()
     fresh = Marks("fresh member", "points", "accepted")
     searches = Marks("walk downhill", "arrows", "local")
@@ -115,7 +115,7 @@ def _marks(steps: Sequence[HEAStep]) -> list[Marks]:
             (unpromising if search.unpromising else searches).add_path(search.path, k)
             if step.phase == "intensification":  # a short walk's arrow is hidden by its member
                 walkers.add(search.path[-1:], k)
-    return [*tunnels.marks(steps), *families.marks(), fresh, searches, unpromising, walkers]
+    return [*tunnels.marks(solver, steps), *families.marks(), fresh, searches, unpromising, walkers]
 
 
 def _net_changes(brood: Brood, children: int) -> tuple[list[int], list[int], list[int]]:

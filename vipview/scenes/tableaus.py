@@ -8,7 +8,7 @@ import numpy as np
 from vipcore.exact.complementarity import LCP, as_float
 from vipcore.problem import Problem
 from vipcore.solvers.lemke import LemkeStep, Snapshot
-from vipcore.wording import fraction
+from vipcore.wording import fraction, point
 from vipview.drawing import Axis, Drawing, Shapes, Table, Words
 from vipview.views import cones
 
@@ -24,7 +24,11 @@ def letter_and_index(lcp: LCP, variable: int) -> tuple[str, int]:
 def drawing(
     problem: Problem, lcp: LCP, cover: Sequence[Fraction], steps: Sequence[LemkeStep]
 ) -> Drawing:
-    drawn = _on_cones(problem, cover, steps) if cones.suits(problem) else _bars(problem, lcp, steps)
+    if cones.suits(problem):
+        drawn = _on_cones(problem, cover, steps)
+    else:
+        drawn = _bars(problem, lcp, steps)
+        drawn.caption += f" The covering vector d is {point(map(as_float, cover))}."
     drawn.caption += " A row's entries say how fast its variable changes with each column's."
     drawn.tables = [*_tables(lcp, steps), *drawn.tables]
     return drawn
@@ -88,7 +92,9 @@ def _on_cones(problem: Problem, cover: Sequence[Fraction], steps: Sequence[Lemke
         moves[-1, 1] = points[-1] + d * ((drawn.high - points[-1]) / d).min()
     moves[(moves[:, 0] == moves[:, 1]).all(axis=1)] = np.nan
     drawn.shapes += [
-        Shapes("lines", "trial", np.array([q, far]), "covering ray, from $q$ along $d$"),
+        Shapes(
+            "lines", "trial", np.array([q, far]), f"covering ray, from $q$ along $d$ = {point(d)}"
+        ),
         Shapes("arrows", "current", moves[:, None], "this pivot"),
         Shapes("points", "current", points[:, None, None], "$q + z_0 d = w − Mz$"),
     ]
@@ -135,8 +141,19 @@ def _bars(problem: Problem, lcp: LCP, steps: Sequence[LemkeStep]) -> Drawing:
         [len(pairs) + 0.6, high + margin],
         shapes,
         axes=(axis, Axis.between(low - margin, high + margin, "value")),
-        caption=f"At most one of each pair is above 0. {_meanings(problem, lcp)}".strip(),
+        caption=f"{_meanings(problem, lcp)} {_meaning_of_w(lcp)}".strip(),
     )
+
+
+def _meaning_of_w(lcp: LCP) -> str:
+    parts = ["w lists F"]
+    if lcp.constraints:
+        parts[0] += " plus the multipliers' terms"
+    if any(sign < 0 for _, sign in lcp.coordinates):
+        parts.append("negated where z lowers a variable")
+    if lcp.constraints:
+        parts.append("then the room to each of their walls")
+    return f"{', '.join(parts)}. q is w at z = 0, and M holds its slopes."
 
 
 def _meanings(problem: Problem, lcp: LCP) -> str:

@@ -15,6 +15,7 @@ from vipview.scenes.common import Marks
 from vipview.scenes.families import around
 
 RaisedStep = HEAStep | WalkStep
+_SAME_PLACE = 0.05  # of the distance from the pole
 _CAUSES = {
     "solution": "A solution",
     "false alarm": "A false alarm",
@@ -49,12 +50,7 @@ def action(step: RaisedStep) -> Array:
 def report(solver: TunnelOptions, step: RaisedStep, mover: str, stuck: str) -> str:
     """The sentence of such a step. `mover` reaches a zero, and `stuck` is what gets stuck."""
     if not step.kind:
-        ends = sum(search.after <= solver.tolerance for search in step.searches)
-        found = f"{count(ends, 'reaches', 'reach')} $θ ≈ 0$" if ends else "None reaches $θ ≈ 0$"
-        return (
-            f"{count(len(step.searches), 'walk')} down $f_c$ begin beside the new pole, which "
-            f"drives them away, so even a close neighbour can be found. {found}."
-        )
+        return _departure_report(solver, step)
     placed = step.modifications[-1]
     where = point(placed.centre, most=4)
     parts = [
@@ -83,18 +79,49 @@ def report(solver: TunnelOptions, step: RaisedStep, mover: str, stuck: str) -> s
     return " ".join(parts)
 
 
-def marks(steps: Sequence[RaisedStep]) -> list[Marks]:
+def _arrivals(solver: TunnelOptions, step: RaisedStep) -> list[list[Array]]:
+    """The ends of the searches that reach a zero, in groups that look like one point."""
+    groups: list[list[Array]] = []
+    for search in step.searches:
+        if search.after <= solver.tolerance:
+            end = search.path[-1]
+            near = _SAME_PLACE * np.linalg.norm(end - step.modifications[-1].centre)
+            if group := next((g for g in groups if np.linalg.norm(g[0] - end) <= near), None):
+                group.append(end)
+            else:
+                groups.append([end])
+    return groups
+
+
+def _departure_report(solver: TunnelOptions, step: RaisedStep) -> str:
+    groups, walks = _arrivals(solver, step), len(step.searches)
+    text = f"The new pole drives {count(walks, 'walk')} away from it, down $f_c$."
+    if not (arrived := sum(map(len, groups))):
+        return f"{text} None reaches $θ ≈ 0$."
+    text += f" {count(arrived, 'reaches', 'reach')} $θ ≈ 0$"
+    if arrived > len(groups):
+        text += f", at just {count(len(groups), 'place')}, so their arrows overlap"
+    return text + "." + f" {count(walks - arrived, 'stops', 'stop')} short." * (walks > arrived)
+
+
+def marks(solver: TunnelOptions, steps: Sequence[RaisedStep]) -> list[Marks]:
     """The modification that each frame adds, the poles, and the searches that leave them."""
     ring = Marks("tunnel added now", "balls", "placed", tag="new tunnel")
     poles = Marks("pole: $f_c$ is infinite", "points", "pole")
     newest = Marks("", "points", "pole", tag="new pole")
     leaving = Marks("walk from beside the pole to its end", "arrows", "local")
+    ends: dict[int, Marks] = {}  # by how many walks end there
     for k, step in enumerate(steps):
         if step.kind and (placed := step.modifications[-1]).order:
             poles.add([placed.centre], k, FOREVER, notes=[placed.reason])
             newest.add([placed.centre], k)
         elif step.kind:
             ring.add([[*placed.centre, placed.rho_t]], k, notes=[placed.reason])
-        for search in step.searches if step.phase == "departure" else ():
-            leaving.add([search.path[[0, -1]]], k)
-    return [ring, poles, newest, leaving]
+        if step.phase == "departure":
+            leaving.add([search.path[[0, -1]] for search in step.searches], k)
+            for group in _arrivals(solver, step):
+                tag = f"{count(len(group), 'walk ends', 'walks end')} here"
+                ends.setdefault(len(group), Marks("", "points", "previous", tag=tag)).add(
+                    group[:1], k
+                )
+    return [ring, poles, newest, leaving, *ends.values()]

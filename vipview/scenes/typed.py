@@ -36,9 +36,9 @@ def scene(result: Result) -> Scene:
     }
     move = Marks("this step", "arrows", "gradient")
     back = Marks("projection onto $S$", "arrows", "projection")
-    implicit = Marks("step by $−F$ at the new point", "arrows", "trial")
-    way = Marks("the way to argmin's point", "segments", "carried")
-    level = Marks("level line of argmin's form", "segments", "next-region")
+    implicit = Marks("step along $−F$ at the new point", "arrows", "trial")
+    way = Marks("the way to the furthest point", "segments", "carried")
+    level = Marks("$S$ reaches no further than this line", "segments", "next-region")
 
     def given(step: Step) -> list[tuple[str, Array]]:
         work = cast(TypedStep, step).work
@@ -77,8 +77,8 @@ def scene(result: Result) -> Scene:
     drawn = plain.scene(
         result, narrate, [level, way, implicit, move, back, *marks.values()], involved
     )
-    for frame, step in zip(drawn.frames, steps, strict=False):
-        frame.aim = next((call.value for call in _calls(step, "argmin")), None)
+    for frame, before, step in zip(drawn.frames[1:], steps, steps[1:], strict=False):
+        frame.aim = _aim(before, step)
     if shipped := shipped_as(solver.rule):
         drawn.title = shipped.label
     return drawn
@@ -87,6 +87,15 @@ def scene(result: Result) -> Scene:
 def _calls(step: Step, name: str) -> list[Call]:
     work = cast(TypedStep, step).work
     return [call for call in (work.calls if work else ()) if call.map == name]
+
+
+def _aim(before: Step, step: Step) -> Array | None:
+    """argmin(F(x)) for the x before the step, if the rule asked for it."""
+    for _, (at,), F in _calls(step, "F"):
+        for _, (slope,), y in _calls(step, "argmin"):
+            if np.array_equal(at, before.x) and np.array_equal(slope, F):
+                return y
+    return None
 
 
 def _strides(problem: Problem, step: Step) -> list[tuple[Array, Array, Array]]:

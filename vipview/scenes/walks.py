@@ -120,7 +120,7 @@ def _scene(
     ]
     return common.run_scene(
         result,
-        [*tunnels.marks(steps), *own_marks, descent, best, before, current],
+        [*tunnels.marks(solver, steps), *own_marks, descent, best, before, current],
         frames,
         charts,
         modifications=steps[-1].modifications,

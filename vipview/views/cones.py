@@ -87,8 +87,8 @@ def cones(problem: Problem, amounts: Array, seen: Array) -> Drawing:
         [_table(held, keys)],
         (Axis.between(-reach, reach, "q₁"), Axis.between(-reach, reach, "q₂")),
         equal_scales=True,
-        caption="Here z is x and w is F(x), so q = w − Mz. Each cone takes one column from each "
-        "pair, and gives a solution if it holds q. M₁ and M₂ are the columns of M.",
+        caption="Here z is x and w is F(x) = q + Mz, so q = w − Mz. Each cone takes one column "
+        "from each pair, and gives a solution if it holds q. M₁ and M₂ are the columns of M.",
         handles={"q": q.tolist()},
     )
 

@@ -97,7 +97,9 @@ def _aims(scene: Scene, network: Network, curves: Array, states: int, unit: floa
     flows = np.zeros((states, len(curves)))
     flows[list(aims)] = without_noise(network.flow(np.array([*aims.values()])))
     widths = np.where(flows > 0, 1.5 + (0.3 * unit * flows).clip(0, 5), 0)
-    return [Shapes("lines", "aim", curves, "all-or-nothing flows $y$", widths)]
+    best = "quickest" if network.cost_word == "time" else "cheapest"
+    label = f"all-or-nothing $y$: all take the path that was {best} before this step"
+    return [Shapes("lines", "aim", curves, label, widths)]
 
 
 def _link_names(network: Network) -> list[str]:

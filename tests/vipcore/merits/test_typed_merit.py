@@ -80,7 +80,9 @@ def test_it_is_saved_with_the_problem(tmp_path):
 def test_a_flaw_is_shown_at_a_point_that_has_it(theta, kinds):
     result = solve(LCP, "rjn", "typed", theta=theta)
     assert {flaw.kind for flaw in result.flaws} == kinds
-    drawn = {layer.label: layer.data[0] for layer in scene_of(result).layers}
+    scene = scene_of(result)
+    assert "fails as a merit function" in scene.loop.symbols["θ"]
+    drawn = {layer.label: layer.data[0] for layer in scene.layers}
     for flaw in result.flaws:
         value, solves = result.merit(flaw.x[None])[0], np.allclose(flaw.x, [0.5, 0])
         assert {

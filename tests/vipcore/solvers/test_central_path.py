@@ -65,8 +65,8 @@ def test_it_says_where_the_path_turns_back_and_goes_on():
     assert [step.kind for step in turns] == ["turn back", "turn forward"]
     assert [step.x[0] for step in turns] == pytest.approx(x[folds], abs=0.01)
     assert [step.mu for step in turns] == pytest.approx(mu[folds], rel=1e-3)
-    assert result.solutions and "turned back once, since F is not monotone" in result.message
-    assert "The path turns back" in [frame.event for frame in scene_of(result).frames]
+    assert result.solutions and "turned back in μ once, since F is not monotone" in result.message
+    assert "The path turns back in μ" in [frame.event for frame in scene_of(result).frames]
 
 
 @pytest.mark.parametrize(

@@ -144,3 +144,10 @@ def test_a_rule_that_needs_the_map_outside_says_so(rule):
     scene = scene_of(solve(problem, "typed", rule=rule))
     assert "outside $S$" in scene.loop.goal
     assert any("asked for $F$ outside $S$" in frame.text for frame in scene.frames)
+
+
+def test_only_the_best_point_for_the_map_before_the_step_is_its_aim(example):
+    result = solve(example("traffic"), "typed", rule="frank-wolfe", max_iterations=2)
+    assert (scene_of(result).frames[2].aim == result.steps[2].work.values[0]).all()
+    worst = solve(example("traffic"), "typed", rule="x = (x + argmin(-F(x)))/2", max_iterations=2)
+    assert all(frame.aim is None for frame in scene_of(worst).frames)

@@ -138,3 +138,29 @@ def test_a_poor_setting_is_diagnosed(example, solver, options, title):
     result = solve(problem, solver, tunnels="fixed", rho_h=0.05, max_ineffective=1, **options)
     first = diagnoses_of(result, solve(problem).solutions)[0]
     assert title in first.title and first.remedied(result)[1].solver != result.solver
+
+
+@pytest.mark.parametrize("solver", WALKS)
+def test_a_run_with_humps_says_that_they_can_hide_a_solution(solver):
+    problem = Problem("x^3 - x", "-2 <= x <= 2")
+    fixed, exact = (solve(problem, solver, tunnels=kind) for kind in ("fixed", "exact"))
+    assert "can hide a solution" in fixed.message and "hide" not in exact.message
+    assert not fixed.solver.is_published
+
+
+def test_walks_that_leave_a_pole_for_one_place_are_counted_there():
+    problem = Problem("x^3 - 2x + y - 0.4; y^3 - 3y - x", "-2.5 <= x, y <= 2.5")
+    result = solve(problem, "hea", tunnels="exact", max_ineffective=2)
+    scene = scene_of(result)
+    k = next(k for k, frame in enumerate(scene.frames) if frame.lines == ("leave",))
+    searches = next(step.searches for step in result.steps if step.phase == "departure")
+    ends = np.array([s.path[-1] for s in searches if s.after <= result.solver.tolerance])
+    counted = {
+        tuple(place.round()): int(layer.tag.split()[0])
+        for layer in scene.layers
+        if layer.tag.endswith(" here")
+        for place in layer.data[layer.first == k]
+    }
+    places, counts = np.unique(ends.round() + 0.0, axis=0, return_counts=True)
+    assert counted == dict(zip(map(tuple, places), counts, strict=True)) and max(counts) > 1
+    assert "their arrows overlap" in scene.frames[k].text

@@ -52,3 +52,11 @@ def test_a_step_for_watching_is_long_enough_to_see_and_still_converges(solver):
     result = vipcore.solve(problem, solver, **SOLVERS[solver].for_watching(problem))
     assert len(result.solutions) == 1
     assert np.linalg.norm(result.steps[1].x - result.steps[0].x) > 0.05 * problem.widths.max()
+
+
+def test_the_ending_gives_the_move_that_the_tolerance_bounds():
+    # Each step halves x, and the window is 4 wide: from 1/32 the next move is 1/256 of it.
+    problem = vipcore.Problem("x", "-2 <= x <= 2", start=[1])
+    result = vipcore.solve(problem, "projection", step=0.5, tolerance=0.005)
+    assert result.steps[-1].x == pytest.approx([1 / 32])
+    assert "only 0.00391 of the window" in scene_of(result).frames[-1].text

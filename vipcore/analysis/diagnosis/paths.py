@@ -32,7 +32,7 @@ def broken_path(result: Result, known: Sequence[Solution]) -> Diagnosis | None:
     if result.solutions or not isinstance(ending, central_path.Ending) or ending.path == "reached":
         return None
     assert isinstance(last, central_path.PathStep)
-    turned = "It had turned back, as F is not monotone. " * bool(ending.turns)
+    turned = "It had turned back in μ, as F is not monotone. " * bool(ending.turns)
     evidence = f"{turned}At μ = {number(last.mu)} it was at {point(last.x)}."
     if ending.path == "lost":
         return Diagnosis(

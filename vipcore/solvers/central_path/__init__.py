@@ -27,17 +27,16 @@ _LOOP = Loop(
         "start": "Begin near the middle of $S$, with a large $μ$.",
         "lower": "Weaken the push: multiply $μ$ by $σ$.",
         "newton": "Take Newton steps until $x$ is within $β$ of $x(μ)$.",
-        "follow": "Where the path turns back, follow the curve itself.",
+        "follow": "Where $μ$ has to rise, follow the curve itself.",
         "stop": "Repeat from 2 until $x(μ)$ moves less than $ε$.",
     },
     symbols={
         **symbols.PROBLEM,
-        "x(μ)": "the point inside $S$ where $F(x) + μ ∇B(x) = 0$",
-        "B": "the barrier: minus the sum of the logarithms of the room to each wall",
+        "x(μ)": "the point inside $S$ where the walls' push balances $−F$",
         "μ": "the strength with which the walls push $x$ inwards",
         "σ": "the factor by which $μ$ falls",
         "β": "the size of the neighbourhood: the longest $δ$ that counts as near",
-        "δ": "the distance to $x(μ)$ by Newton's estimate; a wall is at 1",
+        "δ": "the estimated distance to $x(μ)$, as a share of the room to the walls",
         "ε": "the move that counts as 0, as a share of the window",
     },
 )
@@ -268,7 +267,7 @@ def _outcome(run: Run, last: PathStep, taken: int, ending: Ending) -> Outcome:
     turned = ""
     if ending.turns:
         times = "once" if ending.turns == 1 else f"{ending.turns} times"
-        turned = f" It turned back {times}, since F is not monotone."
+        turned = f" It turned back in μ {times}, since F is not monotone."
     if ending.path == "reached":
         run.submit_answer(last.x)
         sentence = f"{state}, the path has ended.{turned}"

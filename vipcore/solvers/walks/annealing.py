@@ -84,7 +84,7 @@ class Annealing(Walk):
         "Typical length of the first moves, as a share of the window. It shrinks like √T.",
         1e-6,
         10.0,
-        words="Length of a move",
+        words="Move's share of window",
         group="Cooling",
     )
 

@@ -49,7 +49,7 @@ class Tabu(Walk):
         "Length of a move, as a share of the window.",
         1e-6,
         10.0,
-        words="Length of a move",
+        words="Move's share of window",
         group="Moves",
         slider=Slider(0.01, 0.5, log=True),
     )

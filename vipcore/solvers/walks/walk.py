@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -12,7 +12,7 @@ from vipcore.merits.tunneling import Modification, Tunneling
 from vipcore.options import option
 from vipcore.problem import Problem
 from vipcore.solvers import symbols
-from vipcore.solvers.base import NEARBY, Run, Step, Steps
+from vipcore.solvers.base import NEARBY, Outcome, Run, Step, Steps
 from vipcore.solvers.hea.breeding import Diversification
 from vipcore.solvers.hea.options import failures_allowed, tunnel_kind
 from vipcore.solvers.hea.records import Criterion, Kind, Search
@@ -124,6 +124,13 @@ class Walk(TunnelingSolver):
     @classmethod
     def for_watching(cls, problem: Problem) -> dict[str, Any]:
         return super().for_watching(problem) | {"tunnels": "fixed", "max_ineffective": 10}
+
+    def outcome(self, run: Run, space: Space, criterion: Criterion, length: str) -> Outcome:
+        outcome = super().outcome(run, space, criterion, length)
+        if self.tunnels == "exact" or criterion != "S3" or not run.solutions:
+            return outcome
+        why = "Humps are easy to see, but can hide a solution. The standard exact tunnels cannot."
+        return replace(outcome, sentence=f"{outcome.sentence} {why}")
 
     def steps(self, run: Run) -> Steps:
         walker, rounds = Walker(run), 0
