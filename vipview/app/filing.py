@@ -22,7 +22,7 @@ def filing_buttons() -> None:
     with st.sidebar:
         writing.take_button()
     with st.sidebar, st.container(horizontal=True, gap="xsmall", key="filing"):
-        if fields.pressed("Build", help="From an objective, a game or matrices."):
+        if fields.pressed("Build", help="From an objective, a game, a network or matrices."):
             memory[BUILDING] = True
         with st.popover("Open"):
             label, endings = "A problem file or a Gambit game", ["toml", "txt", "nfg"]

@@ -121,7 +121,9 @@ def test_find_all_returns_what_interval_proves(example, name):
     for options in ({"find": "all"}, LBB.for_watching(problem)):
         result = vipcore.solve(problem, "lbb", **options)
         assert_same(result, [s.x for s in proof.solutions])
-        assert not result.complete and "no proof" in result.message
+        assert (
+            not result.complete and "verified" in result.message and "prove" not in result.message
+        )
         assert not any(s.proved or is_discarded(result.steps[-1], s.x) for s in result.solutions)
 
 
