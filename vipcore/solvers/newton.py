@@ -113,17 +113,18 @@ class SemismoothNewton(BatchedSolver):
         residual, steps = number(np.sqrt(ends.squares[0])), count(int(ends.iterations[0]), "step")
         if stop is Stop.CONVERGED:
             run.submit_answer(x)
-            return Outcome(stop, f"The residual fell to {residual} in {steps}.")
+            return Outcome(stop, f"The error ‖Φ‖ fell to {residual} in {steps}.")
         if stop is Stop.BUDGET:
-            return run.out_of_iterations(x, self.max_iterations, f"the residual is {residual}")
+            return run.out_of_iterations(x, self.max_iterations, f"the error ‖Φ‖ is {residual}")
         if stop is Stop.DIVERGED:
             advice = "The points run off to infinity. Try another start, or bound S."
             return Outcome(stop, f"After {steps} x is {point(x)}.", advice=advice)
         run.submit(x[None], NEARBY)
         return Outcome(
             stop,
-            f"After {steps} the residual has stopped falling, at {residual}, with x = {point(x)}.",
-            advice="Newton's method stalls at a false minimum of its residual, on a plateau or "
+            f"After {steps} the error ‖Φ‖ of its equations has stopped falling, at {residual}, "
+            f"with x = {point(x)}.",
+            advice="Newton's method stalls at a false minimum of that error, on a plateau or "
             "where F ends. Try another start, or multistart.",
         )
 

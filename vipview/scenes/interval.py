@@ -8,7 +8,7 @@ import numpy as np
 from vipcore.arrays import Array
 from vipcore.result import Result
 from vipcore.solvers.interval.records import MOST_DRAWN, TESTS, IntervalStep, Reason, sampled
-from vipview.scene import FOREVER, Chart, Frame, Scene
+from vipview.scene import FOREVER, Chart, Frame, Scene, Shape
 from vipview.scenes import common
 from vipview.scenes.common import Marks
 from vipview.scenes.interval_faces import Faces
@@ -40,8 +40,10 @@ _TAGS = {
 class _BoxMarks:
     """Boxes of one kind, cut to the view, with points for those too small to see."""
 
-    def __init__(self, result: Result, label: str, style: str, small_label: str) -> None:
-        self.boxes, self.specks = Marks(label, "boxes", style), Marks(small_label, "points", style)
+    def __init__(
+        self, result: Result, label: str, style: str, small_label: str, shape: Shape = "boxes"
+    ) -> None:
+        self.boxes, self.specks = Marks(label, shape, style), Marks(small_label, "points", style)
         self._limits, self._widths = common.reach(result.problem), result.problem.widths
 
     def add(self, boxes: Array, first: int, last: int | None = None) -> None:
@@ -69,7 +71,10 @@ def scene(result: Result) -> Scene:
     sides = Marks("side to test", "segments", "open-side")
     clearance = _CLEARANCE * result.problem.widths * [[-1], [1]] * (result.problem.n == 2)
     proved = _BoxMarks(result, "holds solutions", "proved", "proved")
-    undecided = _BoxMarks(result, "undecided", "undecided", "undecided spot")
+    # In many variables, most of a box around a slanted side lies outside S.
+    is_cut = result.problem.n > 3 and result.problem.set.general_count > 0
+    shape: Shape = "regions" if is_cut else "boxes"
+    undecided = _BoxMarks(result, "undecided", "undecided", "undecided spot", shape)
     findings, end = result.outcome.details, len(shown) - 1
     share = max(1, _MOST_LASTING // len(steps))
     removals = _Removals(result, share)

@@ -11,6 +11,7 @@ from vipview.scenes.common import reach
 from vipview.stage.clipping import box_rows, clip, is_empty
 
 _SLACK = 1e-9  # of the window: a piece may stick out of S by so much
+_TINY = 0.02  # of the window: a shorter piece looks like a dot, or is hidden by a neighbour
 
 
 class Sides(NamedTuple):
@@ -22,6 +23,7 @@ class Sides(NamedTuple):
     removed_by: Array
     shaved: Array
     shaved_by: Array
+    is_tiny: Array  # which of the waiting pieces are too short to make out
 
 
 def is_side(boxes: Array) -> Array:
@@ -55,7 +57,8 @@ def sides_of(problem: Problem, step: IntervalStep) -> Sides:
         shaved_by = np.concatenate([shaved_by, slanted.shaved_by])
     ends = np.concatenate([shaved[:, :, 0], shaved[:, :, 1]])
     waiting, removed, ends = (_within(problem, each) for each in (waiting[is_piece], removed, ends))
-    return Sides(is_piece, waiting, removed, by, ends, np.tile(shaved_by, 2))
+    is_tiny = (np.abs(waiting[:, 1] - waiting[:, 0]) < _TINY * problem.widths).all(axis=1)
+    return Sides(is_piece, waiting, removed, by, ends, np.tile(shaved_by, 2), is_tiny)
 
 
 def without_margins(segments: Array, margins: Array) -> Array:

@@ -119,6 +119,8 @@ def _remainder(step: IntervalStep, sides: Sides) -> str:
         pieces = sides.waiting[: sides.is_piece[:to_test].sum()]
         along = int(has_length(pieces).sum()) * (step.left == len(step.waiting))
         where = f", {along} of them on the sides" * bool(along)
+        if along and (tiny := int((has_length(pieces) & sides.is_tiny[: len(pieces)]).sum())):
+            where += f" ({tiny} too short to make out)"
         opening = "Splitting them leaves" if step.halved else "That leaves"
         parts.append(f"{opening} {to_test:,} to test{where}.")
     if step.ready:

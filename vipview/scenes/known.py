@@ -27,7 +27,8 @@ def with_known(
     is_outlined = any(layer.style == "solution-outline" for layer in scene.layers)
     style = "known-outline" if is_outlined else "known"
     waiting = SolutionMarks(problem, "solution not yet found", style)
-    unsought = SolutionMarks(problem, "another solution", style)
+    other = "another solution" if result.solutions else "solution, not found"
+    unsought = SolutionMarks(problem, other, style)
     missed = SolutionMarks(problem, "missed by this run", "missed")
     found_in = [FOREVER] * len(survey.solutions)
     discoveries = zip(frames_of_discovery(result, scene.frames), result.solutions, strict=True)

@@ -151,6 +151,8 @@ def _marks(stretches: Sequence[Stretch], solver: LBB) -> list[Marks]:
             controls.add(points, k, notes=[f"θ = {number(value)}" for value in values[known]])
             if step.cover.dimension == 2:
                 radii = values[known] / step.rectangles["constant"][row]
+                if step.rectangles["verdict"][row] == Verdict.RESCALED:  # θ_R clears all of it
+                    radii = np.full(len(radii), np.linalg.norm(box[1] - box[0]))
                 discs.add(_discs(step.cover, box, points, radii), k)
     return [discs, controls, polish, best]
 

@@ -39,7 +39,7 @@ class Rounds:
     @property
     def marks(self) -> list[Marks]:
         below = [self._trails, self._deflated, self._rare]
-        return [*below, self._waiting, self._dropped, self._converged, self._moving]
+        return [*below, self._waiting, self._dropped, self._moving, self._converged]
 
     def add(self, rounds: list[Round]) -> str:
         """Adds the rounds, and gives a caption that says what is left out."""

@@ -83,7 +83,10 @@ def _place(layer: Layer, scene: Scene, plane: Plane, outline: Outline) -> Placed
         corners = np.clip(data.reshape(-1, 2, n), plane.through - reach, plane.through + reach)
         if plane.dimension == 3:
             return _solids(corners, plane, scene if layer.shape == "regions" else None)
-        return _boxes(corners, plane, outline.area if layer.shape == "regions" else None)
+        if layer.shape == "boxes":
+            return _boxes(corners, plane, None, len(corners))
+        firsts = np.broadcast_to(layer.first, len(corners))
+        return _boxes(corners, plane, outline.area, np.unique(firsts, return_counts=True)[1].max())
 
     points = data.reshape(-1, 1, n) if layer.shape in ("points", "path") else data
     coordinates, opacity = plane.to_plane(points), None
@@ -121,13 +124,14 @@ def _projected_boxes(corners: Array, plane: Plane) -> Array:
     return np.stack([centres - halves, centres + halves], axis=1)
 
 
-def _boxes(corners: Array, plane: Plane, area: Array | None) -> Placed:
+def _boxes(corners: Array, plane: Plane, area: Array | None, at_once: int) -> Placed:
     """Each box's section by the plane, within `area` if given.
 
     A box that misses the plane is faded, and cut by the parallel plane through its centre.
+    It is fainter still if many are shown `at_once`.
     """
     low, high = corners[:, 0], corners[:, 1]
-    faded = FADED if area is not None or len(corners) < MANY_BOXES else FAINT
+    faded = FADED if at_once < MANY_BOXES else FAINT
     if plane.aligned and area is None:
         slack = SLACK * plane.spans
         meets = (low - slack <= plane.origin) & (plane.origin <= high + slack)

@@ -91,7 +91,7 @@ interface StagePlayer {
   runs: StagePane[];
   main: StagePane | null;
   room: { isStacked: boolean };
-  options: { height: number | "window"; large: boolean; live: boolean };
+  options: { height: number | "window"; large: boolean; live: boolean; hasAnswer?: boolean };
   memory: { presenting: boolean; follows: boolean; enlarged: number | null };
   look?: StageLook;
   playing: boolean;

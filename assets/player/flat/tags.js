@@ -9,6 +9,7 @@ const MOST_HEAPS = 8; // of one layer, that get a count
 const TAG_DIRECTIONS = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1]];
 const MOST_CORNERS = 24; // of a polygon that is named in its middle; a ring is named at its top
 const HEAP = 11; // pixels within which points hide one another
+const THINNEST = 4; // pixels; a thinner box is not seen, and gets no name
 const TAG_GAP = 10; // pixels between a mark's middle and its name
 
 /**
@@ -53,7 +54,7 @@ export function sharedArea(a, b) {
 }
 
 /**
- * What a name should not cover: the points, and the arrows as rows of small boxes.
+ * What a name should not cover: the points, and the arrows and named lines as rows of small boxes.
  * @param {StageGroup[]} groups
  * @param {StageMapping} frame
  * @param {number} zoom
@@ -61,9 +62,10 @@ export function sharedArea(a, b) {
  */
 export function tagObstacles(groups, frame, zoom) {
   const few = groups.filter((group) => !group.backdrop && group.items.length <= 20);
-  return few.flatMap(({ kind, items }) =>
+  return few.flatMap(({ kind, items, marks }) =>
     items.flatMap(({ points }) => {
-      const shares = { points: [0], arrows: [0, 0.2, 0.4, 0.6, 0.8, 1] }[kind] ?? [];
+      const along = [0, 0.2, 0.4, 0.6, 0.8, 1];
+      const shares = { points: [0], arrows: along, lines: marks?.tag ? along : [] }[kind] ?? [];
       const [[u, v], [u1, v1]] = [points[0], points[points.length - 1]];
       const size = (kind === "points" ? 16 : 8) * zoom;
       const boxAt = (/** @type {number} */ share) => ({
@@ -118,7 +120,7 @@ export function tagNodes(groups, frame, look, reserved = []) {
   const tags = tagged.reverse().flatMap(({ kind, items, marks, role }) => {
     const name = marks?.tag ?? "";
     // Among many small boxes, a name would seem to belong to their neighbours too.
-    const least = items.length > MOST_TAGGED ? 22 * zoom : 0;
+    const least = items.length > MOST_TAGGED ? 22 * zoom : THINNEST;
     const anchors = items
       .map(({ points }) => tagAnchor(kind, points.map(([u, v]) => [frame.x(u), frame.y(v)])))
       .filter(({ x, y }) => x >= 0 && y >= 0 && x <= frame.width && y <= frame.height)
@@ -127,21 +129,21 @@ export function tagNodes(groups, frame, look, reserved = []) {
     const heaps = kind === "points" ? heapsOf(anchors, HEAP * zoom) : anchors;
     // Every heap is counted, so that the marks add up to the numbers in the sentence.
     const isNamed = (/** @type {{ count: number }} */ { count }, /** @type {number} */ i) =>
-      i < (items.length > MOST_TAGGED ? 1 : MOST_TAGGED) || (count > 1 && i < MOST_HEAPS);
+      i < (items.length > MOST_TAGGED || kind === "lines" ? 1 : MOST_TAGGED) || (count > 1 && i < MOST_HEAPS);
     return heaps.filter(isNamed).map(({ x, y, room, count }, i) => {
       const isCount = count > 1 && i > 0;
-      const text = isCount ? `×${count}` : count > 1 ? `${name}: ${count} here` : name;
-      return { x, y, room, role, text, isCount };
+      const text = count > 1 ? `${name}: ${count} here` : name;
+      return { x, y, room, role, text, isCount, mayGo: isCount || kind !== "points" };
     });
   });
-  // Names choose their places first, and a bare count is left out where it would cover one.
+  // Names choose their places first, and only a point's name stays where it would cover another.
   /** @type {TagBox[]} */
   const placed = [];
-  return tags.sort((a, b) => +a.isCount - +b.isCount).flatMap(({ x, y, room, role, text, isCount }) => {
+  return tags.sort((a, b) => +a.isCount - +b.isCount).flatMap(({ x, y, room, role, text, mayGo }) => {
     const size = tagSize(text, zoom);
     const inside = room[0] > size.width && room[1] > size.height ? [[0, 0]] : [];
     const place = freestPlace({ x, y, ...size }, inside, [...taken, ...placed], frame, zoom);
-    if (isCount && placed.some((box) => sharedArea(place, box))) return [];
+    if (mayGo && placed.some((box) => sharedArea(place, box))) return [];
     placed.push(place);
     const node = element("span", "vip-tag", ...typeset(text));
     node.style.cssText = `left:${place.x}px;top:${place.y}px;border-color:${look.style(role).colour}`;

@@ -157,6 +157,7 @@ export function groupsOf(pane) {
     if (group.backdrop) return -2;
     if (group.role === "set" && group.kind === "lines") return 0.2;
     if (group.role === "ghost") return 0.3;
+    if (group.role === "solution" && pane.player.answer.rests) return 3; // nothing hides the answer
     if (OUTCOMES.includes(group.role)) return 0.5;
     return group.role === "hump" && !group.marks ? 0.7 : DRAWING_ORDER[group.kind];
   };

@@ -233,9 +233,7 @@ export class Player {
       this.room.arrange(); // again, now that the legend has its height
     }
     panes.forEach((pane) => pane.notes.measure(holdsStill));
-    if (!holdsStill && this.main && this.room.takeFromProblem(this.main.notes.shortfall)) {
-      this.main.notes.measure(false);
-    }
+    if (!holdsStill && this.main) this.room.makeRoom(this.main.notes);
     if (!this.main) {
       // Pictures in a row stay level only if the words beneath them take the same room.
       const stories = panes.map((pane) => pane.notes.story.style);

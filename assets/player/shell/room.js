@@ -123,17 +123,32 @@ export class Room {
   }
 
   /**
-   * Lets a long problem scroll within its own place, rather than the loop and the sentence.
-   * @param {number} pixels How much room those lack.
-   * @returns {boolean} Whether any room was given.
+   * Keeps the answer and the step's sentence whole. First a long problem scrolls within its own
+   * place. Then the small pictures shrink, and at last the loop scrolls: see room.css.
+   * @param {{ shortfall: number, overflow: number, fitted: unknown, measure(holdsStill: boolean): void }} notes
    */
-  takeFromProblem(pixels) {
-    const problem = pixels > 0 && this.aside?.querySelector(".st-key-echo");
-    if (!problem || this.player.node.dataset.side !== "true") return false;
-    const height = Math.max(problem.clientHeight - pixels / this.zoom - 1, LEAST_PROBLEM);
-    this.host.style.setProperty("--problem", `${Math.floor(height)}px`);
-    this.placeWords();
-    return true;
+  makeRoom(notes) {
+    const { aside, host, player } = this;
+    if (!aside || player.node.dataset.side !== "true") return;
+    const { hasAnswer } = player.options;
+    const cutFromAside = () => (hasAnswer ? aside.scrollHeight - aside.clientHeight : 0);
+    const refit = () => {
+      this.placeWords();
+      notes.fitted = null;
+      notes.measure(false);
+    };
+    const lack = notes.shortfall + cutFromAside();
+    const problem = lack > 0 && aside.querySelector(".st-key-echo");
+    if (problem) {
+      const height = Math.max(problem.clientHeight - lack / this.zoom - 1, LEAST_PROBLEM);
+      host.style.setProperty("--problem", `${Math.floor(height)}px`);
+      refit();
+    }
+    for (const stage of hasAnswer ? ["1", "2"] : []) {
+      if (notes.overflow + cutFromAside() <= 0) break;
+      host.dataset.crowded = stage;
+      refit();
+    }
   }
 
   /** Whether the window is so narrow that the words go beneath the picture. */
@@ -192,6 +207,7 @@ export class Room {
     this.markPresenting(memory.presenting);
     host.style.setProperty("--zoom", String(zoom));
     host.style.removeProperty("--problem");
+    host.removeAttribute("data-crowded");
     const width = node.clientWidth;
     const hasSide = !!main && !stacked;
     Object.assign(node.dataset, { layout: stacked ? "stacked" : "wide", side: hasSide });
@@ -233,6 +249,7 @@ export class Room {
     this.listening.abort();
     this.host.removeAttribute("data-beside");
     this.host.removeAttribute("data-comparing");
+    this.host.removeAttribute("data-crowded");
     this.host.style.removeProperty("--problem");
     this.markPresenting(false);
   }

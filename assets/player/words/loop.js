@@ -47,4 +47,9 @@ export class LoopView {
   update(frame) {
     for (const [key, line] of this.lines) line.ariaCurrent = frame.lines.includes(key) ? "true" : null;
   }
+
+  scrollToCurrent() {
+    const current = [...this.lines.values()].find((line) => line.ariaCurrent);
+    if (current) this.node.scrollTop = current.offsetTop;
+  }
 }

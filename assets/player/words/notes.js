@@ -108,7 +108,7 @@ export class Notes {
         this.defines = defines;
         this.reserve(longest, size);
         curves?.open(Math.min(count, open));
-        if (defines || rests) this.shortfall = this.overflow;
+        if (defines || rests || !curves) this.shortfall = this.overflow;
         if (fits()) break;
       }
       // At rest only a chart of the error says something of the answer.
@@ -161,6 +161,7 @@ export class Notes {
     this.story.ariaLive = player.playing ? "off" : "polite";
     this.tell(current);
     this.loop.update(current);
+    if (player.room.host.dataset.crowded === "2") this.loop.scrollToCurrent();
     // Measuring the room would slow play or a drag down.
     const isMoving = player.playing || player.options.live;
     if (!isMoving && !this.glossary.hidden && this.story.offsetHeight) {

@@ -99,3 +99,10 @@ def test_a_continuum_is_a_line_in_a_run_and_on_a_landscape():
     left, buried = zero_layers(problem, merit, result.solutions, "zero", hump)
     assert length(buried.data) == pytest.approx(0.5, abs=0.1)
     assert length(left.data) + length(buried.data) == pytest.approx(np.sqrt(2))
+
+
+def test_a_run_that_finds_nothing_does_not_speak_of_another_solution():
+    problem = vipcore.Problem("x^3 - 2x + y - 1; y - x/2 - 3", "-2 <= x, y <= 2; x + y <= 2.5")
+    result, scene = laid_over(problem, "newton", max_iterations=1)
+    assert not result.solutions
+    assert len(visible(scene, len(scene.frames) - 1, "solution, not found")) == 1

@@ -90,3 +90,13 @@ def test_every_small_example_has_twenty_frames_of_subdivision(example):
         if problem.set.kind != "moving" and problem.set.hull[1].shape[1] <= 3:
             titles = [frame.title for frame in watched(problem)[1].frames]
             assert sum(title.startswith("Split") for title in titles) >= 20, name
+
+
+def test_a_half_that_goes_lies_wholly_within_its_region_without_solutions():
+    problem = vipcore.Problem("x^3 - 2x + y - 1; y - x/2 - 3", "-2 <= x, y <= 2; x + y <= 2.5")
+    _, scene = watched(problem)
+    frame = next(k for k, each in enumerate(scene.frames) if each.text.count("θ_R(c) =") == 2)
+    halves = shown(scene, "just discarded", frame)
+    x, y = np.moveaxis(shown(scene, "no solution nearer to $c$", frame), 2, 0)
+    areas = (x[:, :-1] * y[:, 1:] - x[:, 1:] * y[:, :-1]).sum(axis=1) / 2
+    assert areas == pytest.approx(np.ptp(halves, axis=1).prod(axis=1), rel=0.01)

@@ -47,8 +47,8 @@ def stationary_point(result: Result, known: Sequence[Solution]) -> list[Diagnosi
     x = result.steps[-1].x[None]
     residual = float(row_norm(problem.set.natural_map(x, problem.evaluate(x)))[0])
     evidence = (
-        f"No short step from {point(x[0], 3)} helps, yet the natural residual there is "
-        f"{number(residual)}, not 0. A local method cannot leave such a point."
+        f"No short step from {point(x[0], 3)} helps, so a local method cannot leave it. Yet it is "
+        f"no solution: adding −F and projecting onto S moves it by {number(residual)}, not 0."
     )
     remedies = _ways_out("It stopped at a stationary point", evidence, result, known)
     return [replace(each, keywords=each.keywords or loose) for each in remedies]

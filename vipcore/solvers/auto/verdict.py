@@ -23,7 +23,8 @@ def unproved(run: Run, findings: Findings | None, search: Search | None, obstacl
     proved, total = sum(solution.proved for solution in run.solutions), len(run.solutions)
     parts = []
     if proved:
-        subject = "It" if total == 1 else "Each" if proved == total else f"{proved:,} of them"
+        whole = "The solution" if total == 1 else "Each solution"
+        subject = whole if proved == total else f"{proved:,} of the solutions"
         parts.append(f"{subject} {'are' if 1 < proved < total else 'is'} proved to exist.")
     if search:
         parts.append(f"Newton's method searched from {count(search.starts, 'start')}.")
@@ -58,18 +59,21 @@ def _places(run: Run, findings: Findings) -> str:
             nouns = ("face", "faces") if findings.exact else ("box", "boxes")
             examined = count(findings.examined, *nouns)
             return f"anywhere in S: the proof's budget ran out after {examined}"
-        named.append(f"{_span(hull, widths)} (the proof's budget ran out)")
+        named.append(f"{_span(hull, widths)}, where the proof's budget ran out")
     for reason in [reason for reason in Reason if reason is not Reason.BUDGET]:
         if alike := [region for region in regions if region.reason is reason]:
             more = f" and in {count(len(alike) - 1, 'more place')}" * (len(alike) > 1)
             named.append(f"{_span(alike[0].hull, widths)}{more} ({reason.value})")
     if findings.window is not None:
-        named.append(f"outside the window, {_corners(findings.window)}")
-    return "only " + ", or ".join(named)
+        named.append(f"outside the searched window, {_corners(findings.window)}")
+    if len(named) == 1:
+        return f"only {named[0]}"
+    listed = "; ".join(f"({i}) {place}" for i, place in enumerate(named, 1))
+    return f"only in these places: {listed}"
 
 
 def _span(box: Array, widths: Array) -> str:
-    if (box[1] - box[0] <= 1e-3 * np.minimum(widths, 1 + np.abs(box).min(axis=0))).all():
+    if (box[1] - box[0] <= 1e-2 * np.minimum(widths, 1 + np.abs(box).min(axis=0))).all():
         return f"near {point(np.where((box[0] <= 0) & (box[1] >= 0), 0.0, box.mean(axis=0)))}"
     return f"in parts of the box {_corners(box)}"
 

@@ -57,7 +57,7 @@ def loop_for_all(typed: bool) -> Loop:
     }
     if not typed:
         symbols |= {
-            "θ_R": "$θ$ for $F$ divided by its steepest slope here, which keeps the solutions",
+            "θ_R": "$θ$ after $F$ is scaled to be less steep; scaling $F$ moves no solution",
             "L_R": "a bound on the slope of $θ_R$",
         }
     return Loop(SEEKS_ALL, lines, _SYMBOLS | symbols)

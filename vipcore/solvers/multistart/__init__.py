@@ -110,7 +110,7 @@ class Multistart(Solver):
             return Outcome(stop, f"Newton's method reached none from {effort}.")
         ending = "brought nothing new" if search.fruitless else "still brought more"
         ending += " in the window" * (search.fruitless > 0 and not run.problem.set.is_bounded)
-        return Outcome(stop, f"From {effort}; the last {ending}. That does not rule out others.")
+        return Outcome(stop, f"From {effort}; the last {ending}. That alone proves no total.")
 
     def loop(self) -> Loop:
         again = "with $r$ made huge at known solutions" if self.deflation else "with a few starts"

@@ -70,7 +70,7 @@ def show(
             autoplay=_autoplay(panels[0]),
             editable=inside is None,
             has_answer=inside is None,
-            ending=verdict.ending(result),
+            ending=verdict.ending(result, survey),
             files=details.FILES,
         )
     if inside is not None:

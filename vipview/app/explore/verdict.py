@@ -42,11 +42,16 @@ def _why_it_ended(result: Result) -> str:
     return result.outcome.sentence * (result.outcome.stop in (Stop.CANCELLED, Stop.TIME))
 
 
-def ending(result: Result) -> str:
+def ending(result: Result, survey: Result) -> str:
     """Why the run stopped, or where, if the verdict has said why."""
     if _why_it_ended(result):
         has_path = result.steps and result.solver.uses_start
         return f"Its last point is {point(result.steps[-1].x)}." if has_path else ""
     has_tolerance = any(name.startswith(("tolerance", "eps")) for name in result.solver.declared())
     is_met = has_tolerance and result.outcome.stop is Stop.CONVERGED
-    return result.outcome.sentence + " That met its tolerance, so it stopped." * is_met
+    is_counted_apart = survey.complete and not result.complete
+    return (
+        result.outcome.sentence
+        + " That met its tolerance, so it stopped." * is_met
+        + " The total above comes from a separate proof." * is_counted_apart
+    )
