@@ -56,6 +56,8 @@ def test_options_for_watching_follow_the_problem_and_a_misfit_offers_a_way_out(p
     settle(page)
     assert linked(page).solver_options == {"subsolver": "ea"}
 
+    page.get_by_text("Variables, parameters, start").click()
+    type_into(page, "Start", "0, 0")  # from the first start, Newton's method stalls on the next set
     type_into(page, "Constraints", "0 <= x, y <= 2\nx + y <= 1 + x'/4")
     solvers = page.get_by_role("combobox", name="Solver", exact=True)
     for name in SOLVERS:

@@ -54,8 +54,8 @@ def test_no_solution_lies_in_a_disc_that_is_ruled_out(example):
 
 @pytest.mark.parametrize("name", ["braess", "mathisum"])
 def test_rectangles_in_an_affine_hull_stand_upright_around_the_solution(example, name):
-    result, scene = watched(example(name))
-    picture = compose(scene, View(modes(result.problem)[-2 if name == "mathisum" else 0]))
+    _, scene = watched(example(name))
+    picture = compose(scene, View("space" if name == "mathisum" else "flat"))
     marks = {each.label: each for each in picture.marks}
     assert marks["open rectangle"].kind == "boxes"
     boxes = marks["open rectangle"].coordinates[
