@@ -23,7 +23,7 @@ export function closeMenuOnChoice() {
     const isChoice = target instanceof Element && target.closest('[data-testid="stSidebarNavLink"]');
     /** @type {HTMLElement | null} */
     const close = document.querySelector('[data-testid="stSidebarCollapseButton"] button');
-    const isOpen = document.querySelector('[data-testid="stSidebar"][aria-expanded="true"]');
+    const isOpen = document.querySelector('[data-testid="stSidebar"]:not([data-collapsed="true"], [aria-expanded="false"])');
     if (isChoice && isOpen && matchMedia(PHONE).matches) close?.click();
   });
 }

@@ -153,6 +153,6 @@ def test_a_builder_writes_the_formulas_and_a_misfit_is_explained(page, server):
     page.get_by_role("button", name="Write it into the editor").click()
     expect(field(page, F)).to_have_value("-A q\n-B^T p")
     expect(verdict(page)).to_contain_text("3 solutions")
-    pick(page, "Solver", "lbb:")
+    pick(page, "Solver", "lbb")
     settle(page)
     expect(page.locator(".vip-text").first).to_contain_text("open rectangles")

@@ -106,7 +106,7 @@ def test_on_a_phone_the_menu_gives_way_to_the_page_that_was_chosen(browser, serv
         page.get_by_test_id("stExpandSidebarButton").click()
         page.get_by_role("link", name="Lessons").click()
         arrive(page, LESSONS["what-is-a-vi"].steps[0])
-        expect(page.get_by_test_id("stSidebar")).to_have_attribute("aria-expanded", "false")
+        expect(page.get_by_role("link", name="Gallery")).not_to_be_in_viewport()
 
 
 def test_words_on_blue_can_be_read_in_the_dark_theme(browser, server):

@@ -85,7 +85,9 @@ def test_the_picture_fills_the_window_with_the_controls_in_view(page, server, pa
             heights.add(picture_height(page))
             assert not page.evaluate(CUT_OFF)
         assert len(heights) == 1 and heights.pop() >= least
-        for seen in (outcome, page.locator(".vip-controls"), page.locator(".vip-lines")):
+        press(page, "back")  # the loop waits until someone steps through the run
+        controls = page.locator(".vip-player .vip-controls")
+        for seen in (outcome, controls, page.locator(".vip-lines")):
             expect(seen).to_be_in_viewport(ratio=1)
 
 
