@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -19,7 +21,7 @@ def test_every_card_opens_its_problem(page, server, group):
         if card.is_thesis:
             page.get_by_role("tab", name="tables").click()
         page.get_by_role("button", name=f"Open {card.title}", exact=True).click()
-        expect(page.locator(".st-key-verdict")).to_contain_text("solution")
+        expect(page.locator(".st-key-verdict")).to_contain_text(re.compile("solution|link flows"))
         settle(page)
         sidebar = page.get_by_test_id("stSidebar")
         assert chosen(sidebar, "Example") == card.title

@@ -109,7 +109,7 @@ def test_a_picture_beside_others_or_beside_a_chart_is_as_large(page, server, nam
     for size, least in ((LAPTOP, 560), (PROJECTOR, 820)):
         resize(page, size)
         assert picture_height(page) >= least and not page.evaluate(CUT_OFF)
-        parts = page.locator(".vip-controls, .vip-marks, .st-key-vip-aside .vip-chart")
+        parts = page.locator(".vip-player .vip-controls, .vip-marks, .st-key-vip-aside .vip-chart")
         expect(parts).to_have_count(3)
         for part in parts.all():
             expect(part).to_be_in_viewport(ratio=0.99)

@@ -35,6 +35,7 @@ PART, SLOT = "Sweep", "tune.sweep"
 # Seconds.
 _ONE_RUN = 30.0
 OPENED, _PRESSED = 60.0, 600.0  # on turning to this part, and for each press of its button
+_FEW_RUNS = 1000  # at most, in a sweep that starts unasked
 _LIGHT, _UNASKED = 5.0, 15.0  # a sweep expected to be light starts by itself, for this long
 _REDRAW = 1.0
 _HEIGHT = 340
@@ -105,7 +106,8 @@ def _work(current: Result, survey: Result) -> _Work:
     if work is None or work.key != key:
         jobs.forget(SLOT)
         sweep = plan(current.problem, values, range(first, first + seeds), fixed)
-        is_light = current.seconds * sweep.solutions.size <= _LIGHT
+        count = sweep.solutions.size
+        is_light = count <= _FEW_RUNS and current.seconds * count <= _LIGHT
         work = session.memory()["tune.work"] = _Work(key, sweep, origin, _UNASKED * is_light)
     if asked := session.memory().pop("tune.asked", 0):
         work.seconds, work.attempt = asked, work.attempt + 1
