@@ -107,3 +107,4 @@ def test_the_route_is_found_under_a_base_path(page):
         page.goto(f"{url}/class/vip/{link_to('disk', solver='newton')}")
         page.wait_for_function("window.vipStream?.route?.socket?.readyState === WebSocket.OPEN")
         assert page.evaluate("vipStream.route.socket.url").endswith("/class/vip/vip-edits")
+        settle(page)  # the player, too, is fetched from under that path

@@ -1,6 +1,5 @@
 import io
 import json
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -141,14 +140,12 @@ def test_an_exported_run_plays_offline_and_saves_its_frame(page, offline):
     wait_until_drawn(page)
     assert painted(page, ".vip-marks") != marks
 
-    files = {}
-    for kind in ("svg", "png"):
-        press(page, "export")
-        with page.expect_download() as download:
-            press(page, kind)
-        files[kind] = download.value.path().read_bytes()
-    assert "Current point" in "".join(ElementTree.fromstring(files["svg"]).itertext())
-    assert Image.open(io.BytesIO(files["png"])).convert("RGB").getcolors(500) is None
+    press(page, "export")
+    expect(page.locator('[data-action="svg"]')).to_be_hidden()  # Matplotlib draws those
+    with page.expect_download() as download:
+        press(page, "png")
+    saved = Image.open(io.BytesIO(download.value.path().read_bytes()))
+    assert saved.convert("RGB").getcolors(500) is None
 
     page.emulate_media(color_scheme="dark")
     page.set_viewport_size({"width": 375, "height": 700})

@@ -248,7 +248,7 @@ def test_follow_zooms_with_the_action_until_the_viewer_zooms(page, offline):
 def test_curves_share_an_axis_and_fold_when_there_is_no_room(page, offline):
     offline(halving(), frame=2)
     expect(page.locator(".vip-scale")).to_have_text(
-        ["log scale, lower is better", "linear, higher is better"]
+        ["log scale, lower is better", "higher is better"]
     )
     expect(page.locator(".vip-axis span")).to_have_text(["0", "step", "3"])
     assert len({cursor.bounding_box()["x"] for cursor in page.locator(".vip-cursor").all()}) == 1
