@@ -65,5 +65,5 @@ def test_on_a_typed_polygon_to_its_end(page, server):
     page.evaluate(_WATCH, False)
     pick(page, "Solver", "lbb")
     assert_plays(page)
-    expect(page.locator(".vip-title").first).to_have_text("How the run ended")
+    expect(page.locator(".vip-title").first).to_have_text("From rectangles to solutions")
     expect(verdict(page)).to_contain_text("3 solutions")
