@@ -103,6 +103,7 @@ def test_a_phone_stacks_the_words_above_the_picture(browser, server):
 def test_on_a_phone_the_menu_gives_way_to_the_page_that_was_chosen(browser, server):
     with watched_page(browser, viewport={"width": 390, "height": 800}) as page:
         page.goto(f"{server}/gallery")
+        harness.wait_until_idle(page)
         page.get_by_test_id("stExpandSidebarButton").click()
         page.get_by_role("link", name="Lessons").click()
         arrive(page, LESSONS["what-is-a-vi"].steps[0])

@@ -255,7 +255,7 @@ def test_curves_share_an_axis_and_fold_when_there_is_no_room(page, offline):
 
     many = [Chart(f"Curve {i}", {"": [1, 2, 3, i]}) for i in range(12)]
     offline(replace(halving(), charts=many))
-    last = page.locator(".vip-spark", has=page.get_by_text("Curve 11", exact=True))
+    last = page.locator(".vip-spark", has=page.locator("b", has_text="Curve 11"))
     expect(last.locator(".vip-spark-area")).to_be_hidden()
     last.get_by_role("button").click()
     expect(last.locator(".vip-spark-area")).to_be_visible()
