@@ -18,9 +18,9 @@ PAUSE_MS = 1500  # at the end of each run
 # The example, solver and view; the stretch to play, in shares of the run; milliseconds a step.
 RUNS = [
     ("braess", "projection", "network", (0.0, 0.12), 280),
-    ("waves", "hea", "surface", (0.0, 0.14), 490),
+    ("waves", "hea", "surface", (0.0, 0.11), 490),
     ("waves", "lbb", "flat", (0.66, 1.0), 420),
-    ("cut_cube", "lbb", "space", (0.68, 0.92), 420),
+    ("cut_cube", "lbb", "space", (0.72, 0.92), 420),
 ]
 _BEGIN = """async ({ player }, [shares, stepMs]) => {
   await player.controls.film.hold();
