@@ -1,4 +1,5 @@
 import json
+import sys
 from functools import cache
 from pathlib import Path
 
@@ -30,3 +31,9 @@ def reference():
 def example():
     """Loads an example once for all tests."""
     return cache(vipcore.load)
+
+
+@pytest.fixture(autouse=True)
+def own_main_module(monkeypatch):
+    """Streamlit's AppTest leaves its script as __main__, which a spawned process would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
