@@ -125,7 +125,7 @@ STYLES: dict[str, Style] = {
     "chosen": Style(*_RED, "square-open", 14, 3, fill=0.18),
     "discarded": Style("#60656d", "#8b919c", "x", 8, 0.8, fill=0.3),
     "proved": Style(*_GREEN, "square-open", 20, 2.5, fill=0.35),
-    "undecided": Style(*_ORANGE, "diamond", 10, 1.5, fill=0.2, small_fill=0.8),
+    "undecided": Style(*_ORANGE, "diamond", 10, 1.5, fill=0.2, small_fill=0.4),
     "control": Style(*_INK, "cross", 10, 1.5),
     "incumbent": Style(*_GREEN, "diamond", 16, 2, "dash"),
     "bound": Style(*_PINK, "triangle-up", 9, 2),

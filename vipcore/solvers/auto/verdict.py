@@ -65,7 +65,7 @@ def _places(run: Run, findings: Findings) -> str:
             more = f" and in {count(len(alike) - 1, 'more place')}" * (len(alike) > 1)
             named.append(f"{_span(alike[0].hull, widths)}{more} ({reason.value})")
     if findings.window is not None:
-        named.append(f"outside the searched window, {_corners(findings.window)}")
+        named.append(f"outside the window, {_corners(findings.window)}")
     if len(named) == 1:
         return f"only {named[0]}"
     listed = "; ".join(f"({i}) {place}" for i, place in enumerate(named, 1))
