@@ -1,15 +1,17 @@
 """How many new pictures a second follow the hand, in Chromium on a warm server.
 
 With --clicks it measures instead how long a click takes to become a new path. With
---checkout FOLDER, another commit's server is measured. Playwright's mouse waits for the page after
-each move, which bounds the rate; with --free-hand the page moves the hand itself, on every frame.
+--checkout FOLDER, another commit's server takes turns with this one, so that both meet the same
+host. Playwright's mouse makes at most 30 moves a second, and waits for the page after each. With
+--free-hand the page moves the hand itself on every frame, as a real mouse does.
 """
 
 import argparse
 import math
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +20,7 @@ from tests.browser import harness
 from tests.browser.steps import link_to
 
 SECONDS = 4.0
-REPEATS = 3
+REPEATS = 5
 _MOVES_A_SECOND = 30
 # Notes the time of each new picture that reaches the screen.
 _COUNT = """() => {
@@ -99,6 +101,7 @@ def drag(page: Any, way: Way, is_free: bool) -> tuple[float, float, float]:
         time.sleep(-(time.perf_counter() - began) % (1 / _MOVES_A_SECOND))
     pictures, total = page.evaluate("[window.vipSeen.length, window.vipBytes]")
     seconds = time.perf_counter() - began
+    page.mouse.move(*pixels[-1])
     page.evaluate(_TIME_RELEASE)
     page.mouse.up()
     final = page.evaluate("window.vipRelease")
@@ -106,21 +109,28 @@ def drag(page: Any, way: Way, is_free: bool) -> tuple[float, float, float]:
     return pictures / seconds, (total - received) / 1000 / max(pictures, 1), final
 
 
-def drag_row(page: Any, url: str, handle: str, solver: str, is_free: bool) -> list[str]:
-    figures = []
-    for turn in range(REPEATS + 1):  # the first warms the server
-        # Another seed gives runs that are in no cache, and another bound does that for S.
-        page.goto(url + link_to("waves", solver=solver, seed=turn))
+def fresh_drag(page: Any, url: str, handle: str, turn: int, is_free: bool) -> tuple[float, ...]:
+    # Another seed gives runs that are in no cache, and another bound does that for S.
+    page.goto(url + link_to("waves", solver="rjn", seed=turn))
+    harness.settle(page)
+    if handle == "wall":
+        constraints = page.get_by_role("textbox", name="Constraints")
+        constraints.fill(f"-2.0{turn}1 <= x <= 2\n-2 <= y <= 2\nx + y <= 2")
+        constraints.blur()
         harness.settle(page)
-        if handle == "wall":
-            page.get_by_role("textbox", name="Constraints").fill(
-                f"-2.0{turn}1 <= x <= 2\n-2 <= y <= 2\nx + y <= 2"
-            )
-            page.get_by_role("textbox", name="Constraints").blur()
-            harness.settle(page)
-        figures.append(drag(page, inwards if handle == "wall" else spiral(turn), is_free))
-    rate, size, final = (statistics.median(column) for column in zip(*figures[1:], strict=True))
-    return [handle, solver, f"{rate:.1f}", f"{size:.0f}", f"{final:.0f}"]
+    return drag(page, inwards if handle == "wall" else spiral(turn), is_free)
+
+
+def drag_rows(page: Any, servers: dict[str, str], is_free: bool) -> Iterator[list[str]]:
+    for handle in ("start", "wall"):
+        turns = [
+            [fresh_drag(page, url, handle, turn, is_free) for url in servers.values()]
+            for turn in range(REPEATS + 1)
+        ][1:]  # the first warms the servers
+        for name, figures in zip(servers, zip(*turns, strict=True), strict=True):
+            rates, sizes, finals = zip(*figures, strict=True)
+            rate = f"{statistics.median(rates):.1f} ({min(rates):.1f} to {max(rates):.1f})"
+            yield [handle, name, rate, *(f"{statistics.median(x):.0f}" for x in (sizes, finals))]
 
 
 def click_row(page: Any, url: str) -> list[str]:
@@ -143,9 +153,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--clicks", action="store_true")
     parser.add_argument("--free-hand", action="store_true")
-    parser.add_argument("--checkout", type=Path, default=harness.ROOT)
+    parser.add_argument("--checkout", type=Path)
     chosen = parser.parse_args()
-    only_clicks, harness.ROOT = chosen.clicks, chosen.checkout.resolve()
     count_bytes = """window.vipBytes = 0;
         window.WebSocket = class extends WebSocket {
           constructor(...given) {
@@ -155,21 +164,21 @@ def main() -> None:
             });
           }
         };"""
-    with (
-        harness.chromium() as browser,
-        harness.streamlit_server() as url,
-        harness.watched_page(browser) as page,
-    ):
+    with ExitStack() as stack:
+        servers = {"this": stack.enter_context(harness.streamlit_server())}
+        if chosen.checkout:
+            harness.ROOT = chosen.checkout.resolve()
+            servers[harness.ROOT.name] = stack.enter_context(harness.streamlit_server())
+        page = stack.enter_context(harness.watched_page(stack.enter_context(harness.chromium())))
         page.add_init_script(count_bytes)
-        if only_clicks:
-            print_table(
-                "A click on waves, with rjn", ["ms", "paths a second"], [click_row(page, url)]
-            )
+        if chosen.clicks:
+            rows = ([name, *click_row(page, url)] for name, url in servers.items())
+            print_table("A click on waves, with rjn", ["commit", "ms", "paths a second"], rows)
             return
         print_table(
-            "Drags on waves",
-            ["handle", "solver", "pictures a second", "kB a picture", "ms after the release"],
-            (drag_row(page, url, handle, "rjn", chosen.free_hand) for handle in ("start", "wall")),
+            "Drags on waves, with rjn",
+            ["handle", "commit", "pictures a second", "kB a picture", "ms after the release"],
+            drag_rows(page, servers, chosen.free_hand),
         )
 
 

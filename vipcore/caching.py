@@ -21,21 +21,28 @@ else:
             self.lock = nullcontext()
 
 
-__all__ = ["cached_if_short", "cached_property"]
+__all__ = ["cached_if_short", "cached_property", "cached_up_to"]
 
-_Line = TypeVar("_Line", bound=Sized)
+_Text = TypeVar("_Text", bound=Sized)
 _Result = TypeVar("_Result")
 
 
-def cached_if_short(function: Callable[[_Line], _Result]) -> Callable[[_Line], _Result]:
-    """Remembers the results for recent lines, since an edit or a drag changes one at most.
+def cached_up_to(
+    longest: int, most: int, function: Callable[[_Text], _Result]
+) -> Callable[[_Text], _Result]:
+    """Remembers `most` results. Those of longer texts are not kept, which bounds the memory.
 
-    A long line is not kept, which bounds the memory. The result must never be changed.
+    A result must never be changed.
     """
-    cached = functools.lru_cache(maxsize=1024)(function)
+    cached = functools.lru_cache(maxsize=most)(function)
 
     @functools.wraps(function)
-    def call(line: _Line) -> _Result:
-        return cached(line) if len(line) <= 200 else function(line)  # type: ignore[arg-type]
+    def call(text: _Text) -> _Result:
+        return cached(text) if len(text) <= longest else function(text)  # type: ignore[arg-type]
 
     return call
+
+
+def cached_if_short(function: Callable[[_Text], _Result]) -> Callable[[_Text], _Result]:
+    """Remembers the results for recent lines, since an edit or a drag changes one at most."""
+    return cached_up_to(200, 1024, function)

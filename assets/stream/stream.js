@@ -47,6 +47,7 @@ export class Stream extends EventTarget {
     this.restoring = 0; // of the first message that hands the tab's copy to a new session
     this.isRestored = true;
     this.isRouteSlow = false;
+    this.isDrawing = false; // a picture from the route waits for the screen's next frame
     this.ahead = 0; // of a picture that is ahead of the page
     this.heardAt = this.picturedAt = this.pagedAt = 0;
     this.timers = { rest: 0, late: 0 };
@@ -60,6 +61,8 @@ export class Stream extends EventTarget {
     setInterval(() => this.watch(), 500);
     // A click on one of Streamlit's widgets must not overtake the edits that came before it.
     addEventListener("click", () => this.kept.outbox.length && this.askPage(), true);
+    // Storing every move of a drag would slow it.
+    addEventListener("pagehide", () => this.held !== null && this.kept.storeEdits());
     // Another page of this tab may have changed the work since.
     addEventListener("pageshow", (event) => event.persisted && location.reload());
   }
@@ -125,8 +128,9 @@ export class Stream extends EventTarget {
       this.pagedAt = this.heardAt = performance.now();
     }
     this.held = field;
-    this.type(field, edit);
-    if (!this.press) this.changed();
+    this.kept.unfinished[field] = edit;
+    if (this.press) this.mark();
+    else this.changed();
   }
 
   /**
@@ -219,7 +223,8 @@ export class Stream extends EventTarget {
     const text = isForRoute && JSON.stringify(this.message);
     if (text && route.carries(text)) {
       // A second move waits at the server, which so works on while the browser draws.
-      if (route.unanswered > (this.held === null ? 0 : 1)) return;
+      // A third would have two pictures come within one frame, of which only one is seen.
+      if (this.held === null ? route.unanswered : route.unanswered + Number(this.isDrawing) > 1) return;
       this.routed = serial;
       route.ask(text);
     } else if (this.held === null || this.drawn >= this.paged) this.askPage();
@@ -277,6 +282,13 @@ export class Stream extends EventTarget {
       // One drawing of the page costs several pictures, so only a change of its shape cannot wait.
       const isDue = performance.now() - this.pagedAt > NEWS_MS;
       needsPage = (unplaced && unfilled) || (isDue && (unplaced || unfilled || !!answer.is_news));
+    }
+    if (isShown && !this.isDrawing) {
+      this.isDrawing = true;
+      requestAnimationFrame(() => {
+        this.isDrawing = false;
+        this.flush();
+      });
     }
     // The next move goes out first, so that the server works on it while this picture is drawn.
     this.flush();

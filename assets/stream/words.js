@@ -10,7 +10,7 @@ const standing = new WeakMap();
 function containers(prefix) {
   const pattern = new RegExp(`st-key-${prefix}-(\\S+)`);
   const found = /** @type {HTMLElement[]} */ ([
-    ...document.querySelectorAll(`[class*="st-key-${prefix}-"]`),
+    ...document.querySelectorAll(`.stVerticalBlock[class*="st-key-${prefix}-"]`),
   ]);
   return new Map(found.map((node) => [pattern.exec(node.className)?.[1] ?? "", node]));
 }

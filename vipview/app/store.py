@@ -134,6 +134,12 @@ def survey_of(problem: Problem) -> Result:
     return result_of(plain, settings, "survey", "Looking for all solutions")
 
 
+def survey_beside(result: Result) -> Result:
+    """The run itself if the survey could add nothing to it, and otherwise the survey."""
+    is_survey = result.solver.name == DEFAULT_SOLVER and not result.solver.changed()
+    return result if result.complete or (is_survey and is_whole(result)) else survey_of(result.problem)
+
+
 def panel_of(key: Hashable, scene: Callable[[], Scene], view: View) -> Panel:
     """The picture of a scene. `key` must tell it from every other scene."""
     held = live.held()

@@ -1,5 +1,6 @@
 """What a change did: the run before it as a ghost, the difference in words, and a held length."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,8 @@ from vipcore.arrays import Array
 from vipcore.result import Result
 from vipview.scene import Layer, Scene
 from vipview.scenes.common import layers, thinned
+
+_ROUNDING = 1e-9  # of a point's size
 
 
 def with_ghost(scene: Scene, before: Result) -> Scene:
@@ -30,9 +33,20 @@ def difference(before: Result, after: Result) -> str:
 
     solutions = change(len(before.solutions), len(after.solutions), "solution")
     if len(before.solutions) == len(after.solutions) == 1:
-        old, new = (wording.point(each.solutions[0].x, 3, 3) for each in (before, after))
-        solutions = "the same solution" if old == new else f"solution {old} → {new}"
+        solutions = _moved(before.solutions[0].x, after.solutions[0].x, after.problem.variables)
     return f"{solutions}, {change(before.evaluations, after.evaluations, 'evaluation')}"
+
+
+def _moved(old: Array, new: Array, variables: Sequence[str]) -> str:
+    """A short point whole, or else the entry that changed most."""
+    is_changed = [wording.number(a, 3) != wording.number(b, 3) for a, b in zip(old, new, strict=True)]
+    moves = np.abs(new - old) * is_changed
+    if moves.max() <= _ROUNDING * np.abs([old, new]).max():
+        return "the same solution"
+    if len(new) <= 3:
+        return f"solution {wording.point(old, 3)} → {wording.point(new, 3)}"
+    k = moves.argmax()
+    return f"{variables[k]} moved most, {wording.number(old[k], 3)} → {wording.number(new[k], 3)}"
 
 
 def with_length(scene: Scene, result: Result, name: str) -> Scene:

@@ -10,11 +10,13 @@ import numpy as np
 
 from vipcore.arrays import Array, row_norm
 from vipcore.sets.sampling import sample
+from vipcore.verification.verify import is_solution
 from vipview.scene import Scene
 
 _APART = 1e-4  # of the window: a point nearer to the first counts as that point
 _OFF_LINE = 0.04  # of the distance between the first two: a third point must be this far off
 _SAMPLES = 24
+_INNER_POINTS = np.array([[0.2, 0.3, 0.5], [0.5, 0.35, 0.15]])  # of a triangle, as weights
 
 
 def solution_points(scene: Scene) -> Array:
@@ -43,10 +45,20 @@ def spanning_points(scene: Scene) -> Array | None:
                 least = _OFF_LINE * float(np.linalg.norm(line))
             if not row_norm(offsets).max() > least:
                 break
-            chosen.append(candidates[row_norm(offsets).argmax()])
+            farthest = candidates[row_norm(offsets).argmax()]
+            if len(chosen) == 2 and _is_amid_solutions(scene, np.array([*chosen, farthest])):
+                break
+            chosen.append(farthest)
         if len(chosen) == 3:
             return np.array(chosen)
     return None
+
+
+def _is_amid_solutions(scene: Scene, corners: Array) -> bool:
+    """A plane that holds only solutions has no landscape but rounding errors."""
+    if all(each.continuum is None for each in [*scene.solutions, *scene.known]):
+        return False
+    return bool(is_solution(scene.problem, _INNER_POINTS @ corners).all())
 
 
 def _candidates(scene: Scene) -> Iterator[Array]:

@@ -77,7 +77,7 @@ export class FlatView {
     if (isBare) [xaxis, yaxis].forEach((each) => Object.assign(each, { showticklabels: false, ticks: "" }));
     const left = { parallel: 4, map: 36, curve: 48 }[picture.kind] * look.zoom;
     return {
-      ...baseLayout(look, this.node),
+      ...baseLayout(look, this.room()),
       xaxis,
       yaxis,
       margin: isBare ? { l: 1, r: 1, t: 1, b: 1 } : { l: left, r: 6, t: 4, b: 22 * look.zoom },
@@ -89,6 +89,15 @@ export class FlatView {
         ...(isBare ? [] : axisNames(picture, terrain, look)),
       ],
     };
+  }
+
+  /** The view's size. To read it lays the page out, so a drag makes do with the last reading. */
+  room() {
+    const { size, player } = this.pane;
+    if (!player.options.live || this.measured?.size !== size) {
+      this.measured = { size, clientWidth: this.node.clientWidth, clientHeight: this.node.clientHeight };
+    }
+    return this.measured;
   }
 
   async arrange() {

@@ -3,16 +3,25 @@ import { formatNumber } from "../base/dom.js";
 
 const ARRAY_TYPES = { i2: Int16Array, i4: Int32Array, f4: Float32Array, f8: Float64Array };
 
-function unpack(_, value) {
-  if (value?.base64 === undefined) return value;
-  const text = atob(value.base64);
+function unpack({ base64, dtype, shape }) {
+  const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return Object.assign(new ARRAY_TYPES[value.dtype](bytes.buffer), { shape: value.shape });
+  return Object.assign(new ARRAY_TYPES[dtype](bytes.buffer), { shape });
+}
+
+/** Unpacks the arrays in place. A reviver for JSON.parse takes several times as long. */
+function withArrays(parent) {
+  for (const key in parent) {
+    const value = parent[key];
+    if (value === null || typeof value !== "object") continue;
+    parent[key] = value.base64 === undefined ? withArrays(value) : unpack(value);
+  }
+  return parent;
 }
 
 export function readPicture(panel) {
-  const picture = JSON.parse(panel.payload, unpack);
+  const picture = withArrays(JSON.parse(panel.payload));
   picture.digest = panel.digest;
   picture.rings = picture.area && unbroken(rowsOf(picture.area, 0, picture.area.shape[0]));
   return picture;

@@ -3,7 +3,7 @@
 const ADDRESS_MS = 350;
 
 function writeAddress({ options, node, page, memory, panes }) {
-  if (!options?.keepInUrl || !node.offsetParent || location.pathname !== page) return;
+  if (!options?.keepInUrl || options.live || !node.offsetParent || location.pathname !== page) return;
   const url = new URL(location.href);
   const wanted = Object.entries({ step: String(memory.position), mode: panes[0].mode });
   if (wanted.every(([name, value]) => url.searchParams.get(name) === value)) return;

@@ -271,7 +271,6 @@ export class Player {
         this.resized = true;
       }
       if (this.resized) this.fit();
-      else if (this.room.isUnplaced) this.room.placeWords();
       for (const pane of this.panes.filter((each) => this.misplaced.delete(each))) {
         await pane.arrange();
         this.stale.add(pane);
@@ -285,6 +284,8 @@ export class Player {
       this.handles.place();
       this.legend.update();
       this.tidyDefinition();
+      // Last, since it measures: the page is then laid out once in a frame.
+      if (this.room.isUnplaced) this.room.placeWords();
     } catch (error) {
       this.fail(error);
       throw error;

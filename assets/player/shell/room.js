@@ -32,15 +32,20 @@ function aspectOf({ kind, equal_scales, low, high }) {
 /**
  * Sets a formula that is wider than its column in smaller type. Beyond that it scrolls.
  * @param {HTMLElement} column
+ * @param {WeakMap<Element, string | null>} fitted The text that each formula had when it was last set.
  */
-function shrinkFormulas(column) {
+function shrinkFormulas(column, fitted) {
+  const all = /** @type {HTMLElement[]} */ ([...column.querySelectorAll(".katex")]);
+  const formulas = all.filter((formula) => fitted.get(formula) !== formula.textContent);
+  if (!formulas.length) return;
+  // All are measured between two rounds of writing, since each change of turn lays the page out.
+  for (const formula of formulas) formula.style.fontSize = "";
   const room = column.getBoundingClientRect().width - 6;
-  const formulas = /** @type {NodeListOf<HTMLElement>} */ (column.querySelectorAll(".katex"));
-  for (const formula of formulas) {
-    formula.style.fontSize = "";
-    const share = room / formula.getBoundingClientRect().width;
-    if (share < 1) formula.style.fontSize = `${Math.max(share, LEAST_FORMULA)}em`;
-  }
+  const shares = formulas.map((formula) => room / formula.getBoundingClientRect().width);
+  formulas.forEach((formula, k) => {
+    if (shares[k] < 1) formula.style.fontSize = `${Math.max(shares[k], LEAST_FORMULA)}em`;
+    fitted.set(formula, formula.textContent);
+  });
 }
 
 export class Room {
@@ -59,6 +64,8 @@ export class Room {
     if (page) observer.observe(page);
     this.isPressed = this.wasHeld = this.captionIsAside = this.isUnplaced = false;
     this.asideHeight = 0;
+    /** @type {WeakMap<Element, string | null>} */
+    this.fittedFormulas = new WeakMap();
     this.listening = new AbortController();
     const { signal } = this.listening;
     const resized = () => (this.zoom === player.look?.zoom ? player.wake(true) : player.refresh());
@@ -101,7 +108,7 @@ export class Room {
     const aside = this.host.querySelector(".st-key-vip-aside");
     if (aside && aside !== this.aside) this.observer.observe(aside);
     this.aside = aside;
-    if (aside) shrinkFormulas(aside);
+    if (aside) shrinkFormulas(aside, this.fittedFormulas);
     const isBeside = aside && node.dataset.side === "true";
     this.asideHeight = isBeside ? aside.offsetHeight : 0;
     // A variable on the player would have the styles of all its elements worked out again.
@@ -242,6 +249,7 @@ export class Room {
       const spare = Math.max(clientHeight - wanted, 0) * (grid.children.length / columns);
       node.style.setProperty("--height", `${Math.round(height - spare)}px`);
     }
+    this.fittedFormulas = new WeakMap(); // the column or the type may have another size
     this.placeWords();
   }
 

@@ -71,7 +71,6 @@ export class Notes {
   buildSequel(brief) {
     this.build(brief, JSON.stringify(this.pane.picture.loop) === this.loopText);
     this.measure(true);
-    this.update();
   }
 
   /** Makes room for the longest step, so that nothing is cut off and nothing jumps during play. */

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+from vipcore.caching import cached_up_to
 from vipcore.errors import InputError
 from vipcore.formula.lex.tokens import Token, is_bracketed, split, tokenise, triples
 from vipcore.formula.parse import dependence
@@ -28,7 +29,7 @@ class Declaration:
     ranges: tuple[tuple[Tree, Tree], ...] = ()
 
 
-@dataclass
+@dataclass(frozen=True)
 class Compact:
     """A problem's statements as they were typed.
 
@@ -59,6 +60,21 @@ def read_declaration(text: str) -> Declaration:
     return Declaration(tokens[0].text, tuple((parse(first), parse(last)) for first, last in ranges))
 
 
+@dataclass(frozen=True)
+class _Source:
+    """All that parsing depends on. The parameters' values are not among it."""
+
+    sections: tuple[tuple[str, tuple[str, ...]], ...]
+    declared: frozenset[str]
+    families: frozenset[str]
+    numbers: tuple[str, ...]
+    arrays: tuple[str, ...]
+    has_matrix: bool
+
+    def __len__(self) -> int:
+        return sum(len(line) for _, lines in self.sections for line in lines)
+
+
 def parse_problem(
     sections: Mapping[str, Sequence[str]],
     declarations: Sequence[Declaration],
@@ -67,13 +83,28 @@ def parse_problem(
     notices: Notices,
 ) -> Compact:
     """Parses F, define and constraints. `numbers` and `arrays` are the parameters."""
-    declared = {item.name for item in declarations}
-    lines = read_lines(sections, [*declared, *numbers, *arrays], notices)
-    families = {item.name for item in declarations if item.ranges}
+    compact, said = _recently_parsed(
+        _Source(
+            tuple((section, tuple(lines)) for section, lines in sections.items()),
+            frozenset(item.name for item in declarations),
+            frozenset(item.name for item in declarations if item.ranges),
+            tuple(numbers),
+            tuple(arrays),
+            any(map(is_matrix, arrays.values())),
+        )
+    )
+    notices += said
+    return compact
+
+
+def _parsed(source: _Source) -> tuple[Compact, Notices]:
+    declared, numbers, arrays = {*source.declared}, source.numbers, source.arrays
+    notices = Notices()
+    lines = read_lines(dict(source.sections), [*declared, *numbers, *arrays], notices)
     vocabulary = Vocabulary(
         {section: [line.tokens for line in found] for section, found in lines.items()},
-        {*numbers, *declared - families},
-        {*arrays, *families},
+        {*numbers, *declared - source.families},
+        {*arrays, *source.families},
         constants={*numbers, *arrays},
     )
 
@@ -86,7 +117,7 @@ def parse_problem(
         for section, found in lines.items()
     }
     has_identity = IDENTITY not in vocabulary.given and any(
-        _may_hold_identity(line.tokens, arrays) for found in lines.values() for line in found
+        _may_hold_identity(line.tokens, source) for found in lines.values() for line in found
     )
     given = (vocabulary.given | {IDENTITY} if has_identity else vocabulary.given) - declared
     fixed = {*given, *names.CONSTANTS, *vocabulary.indices} - declared
@@ -100,10 +131,14 @@ def parse_problem(
     formulas = [item for item in statements if isinstance(item, Formula)]
     conditions = [item for item in statements if not isinstance(item, Formula)]
     definitions, components = formulas[: len(definitions)], formulas[len(definitions) :]
-    return Compact(definitions, components, conditions, free, has_identity)
+    return Compact(definitions, components, conditions, free, has_identity), notices
 
 
-def _may_hold_identity(tokens: list[Token], arrays: Mapping[str, Entries]) -> bool:
+# A parameter that slides leaves the text as it is.
+_recently_parsed = cached_up_to(20_000, 16, _parsed)
+
+
+def _may_hold_identity(tokens: list[Token], source: _Source) -> bool:
     """Whether the line has an I, where a matrix is given or the line has one such as c c^T."""
     if not any(IDENTITY in token.text for token in tokens):
         return False
@@ -111,7 +146,7 @@ def _may_hold_identity(tokens: list[Token], arrays: Mapping[str, Entries]) -> bo
         token.kind == "TRANSPOSE" and after.kind in ("CLOSE", "SIGN", "OVER")
         for _, token, after in triples(tokens)
     )
-    return any(map(is_matrix, arrays.values())) or (bool(arrays) and has_outer_product)
+    return source.has_matrix or (bool(source.arrays) and has_outer_product)
 
 
 def _resolved(

@@ -41,7 +41,7 @@ def show() -> None:
         try:
             if problem := edited.problem:
                 result = store.result_of(problem, session.draft().settings(problem), "explore")
-                survey = result if result.complete else store.survey_of(problem)
+                survey = store.survey_beside(result)
                 verdict.show(result, survey, edited.notices)
                 feedback.line(result)
         except InputError as error:
