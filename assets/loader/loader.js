@@ -1,10 +1,10 @@
 // The script of the Streamlit component. Streamlit sends it with every picture, so all that it
-// does is fetch the player once, put back the long arrays that the server did not repeat, and join
+// does is fetch the player once, put back the pictures and long arrays that the server did not repeat, and join
 // the player to the app's stream of edits.
 import { baseAddress } from "../stream/base.js";
 
 /**
- * @typedef {{ pieces: string[], digests: string[], payload?: string }} Parcel
+ * @typedef {{ pieces: string[], digest: string, digests: string[], payload?: string }} Parcel
  * @typedef {{ panels?: Parcel[], arrays?: Record<string, string>, playerPath: string,
  *   plotlyPath: string, stamp?: Stamp }} Data
  * @typedef {{ data: Data, key: string, parentElement: HTMLElement & { vipStamp?: Stamp },
@@ -34,7 +34,7 @@ async function fetchPlayer(path) {
 }
 
 /**
- * The panels with their whole payloads, or null if an array is missing.
+ * The panels with their whole payloads, or null if one that was left out is missing.
  * @param {string} key
  * @param {Parcel[]} panels
  * @param {Record<string, string>} fresh
@@ -43,13 +43,13 @@ function wholePanels(key, panels, fresh) {
   page.vipArrays ??= new Map();
   const earlier = page.vipArrays.get(key) ?? [];
   const known = Object.assign({}, ...earlier, fresh);
-  const wanted = panels.flatMap((panel) => panel.digests);
+  const wanted = panels.flatMap(({ pieces, digest, digests }) => (pieces.length ? digests : [digest, ...digests]));
   if (wanted.some((digest) => !(digest in known))) return null;
   const used = Object.fromEntries(wanted.map((digest) => [digest, known[digest]]));
   page.vipArrays.set(key, [...earlier, used].slice(-GENERATIONS));
   return panels.map(({ pieces, digests, ...rest }) => {
-    const payload = pieces.map((piece, i) => piece + (known[digests[i]] ?? "")).join("");
-    return { ...rest, payload };
+    used[rest.digest] ??= pieces.map((piece, i) => piece + (known[digests[i]] ?? "")).join("");
+    return { ...rest, payload: used[rest.digest] };
   });
 }
 

@@ -39,14 +39,20 @@ def _spare_imports_from_collection() -> None:
     gc.set_threshold(50_000, 10, 10)
 
 
+@cache
+def _styles() -> str:
+    """As one element they are long enough for Streamlit to send them only once."""
+    sheets = ("app.css", "answer.css", "sidebar/sidebar.css", "stream/stream.css")
+    return f"<style>{''.join((ASSETS / sheet).read_text('utf-8') for sheet in sheets)}</style>"
+
+
 def page(show: Callable[[], None]) -> None:
     """Runs a page's `show` within the styles and the visitor's session."""
     if not adapter.is_listening():
         navigate()
         return
     st.logo(ASSETS / "logo.svg", icon_image=ASSETS / "icon.svg")
-    for sheet in ("app.css", "answer.css", "sidebar/sidebar.css", "stream/stream.css"):
-        st.html(ASSETS / sheet)
+    st.html(_styles())
     _spare_imports_from_collection()
     with jobs.foreground():
         if (last := session.memory().get("page")) is None:

@@ -41,7 +41,8 @@ def leave_out_repeats(data: dict[str, Any], held: Collection[str]) -> set[str]:
     """Applies `without_repeats` to a player's data, and gives the digests that it needs."""
     if "panels" in data:
         data["panels"], data["arrays"] = without_repeats(data["panels"], held)
-    return {digest for panel in data.get("panels", ()) for digest in panel["digests"]}
+    panels = data.get("panels", ())
+    return {digest for panel in panels for digest in (panel["digest"], *panel["digests"])}
 
 
 def without_repeats(
@@ -50,12 +51,13 @@ def without_repeats(
     """Takes the long arrays out of the panels' payloads.
 
     Args:
-        panels: Each with its `payload`.
-        held: The digests of the arrays that the browser has already.
+        panels: Each with its `payload` and its `digest`.
+        held: The digests of the arrays and of the panels that the browser has already.
 
     Returns:
         The panels, each with the `pieces` of its payload and the `digests` of the arrays that
-        belong between them; and the arrays that the browser lacks, by their digests.
+        belong between them; and the arrays that the browser lacks, by their digests. A panel that
+        the browser has comes without pieces.
     """
     parcels, arrays = [], {}
     for panel in panels:
@@ -67,9 +69,10 @@ def without_repeats(
             if end - start >= _LONG:
                 pieces.append(payload[taken:start])
                 digests.append(digest(payload[start:end]))
-                if digests[-1] not in held:
+                if digests[-1] not in held and panel["digest"] not in held:
                     arrays[digests[-1]] = payload[start:end]
                 taken = end
         rest = {name: value for name, value in panel.items() if name != "payload"}
-        parcels.append(rest | {"pieces": [*pieces, payload[taken:]], "digests": digests})
+        pieces = [] if panel["digest"] in held else [*pieces, payload[taken:]]
+        parcels.append(rest | {"pieces": pieces, "digests": digests})
     return parcels, arrays

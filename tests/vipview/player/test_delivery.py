@@ -12,7 +12,7 @@ from vipview.stage.compose import compose
 
 def sent(problem, held=()):
     payload = render(scene_of(vipcore.solve(problem, "rjn"))).payload
-    (parcel,), arrays = delivery.without_repeats([{"payload": payload}], held)
+    (parcel,), arrays = delivery.without_repeats([{"payload": payload, "digest": "whole"}], held)
     return payload, parcel, arrays
 
 
@@ -22,6 +22,13 @@ def test_a_new_start_sends_no_landscape_and_the_pieces_make_the_whole(example):
     between = [(first | second)[digest] for digest in parcel["digests"]]
     assert "".join(a + b for a, b in zip(parcel["pieces"], [*between, ""], strict=True)) == payload
     assert len(json.dumps([parcel, second])) < len(payload) / 4
+
+
+def test_a_picture_that_the_browser_has_is_only_named(example):
+    _, first, arrays = sent(example("waves"))
+    _, again, none = sent(example("waves"), {"whole"})
+    assert arrays and not none
+    assert again == {"digest": "whole", "pieces": [], "digests": first["digests"]}
 
 
 def test_a_remembered_landscape_belongs_to_its_problem_and_merit(example):

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, ClassVar
 
 import mpmath
 import numpy as np
@@ -37,10 +37,25 @@ def evaluate_precisely(program: Program, points: Array) -> Array:
 
 def context(digits: int = 80) -> Any:
     """This thread's mpmath context, set to that many digits until it is asked for again."""
-    if not hasattr(_local, "context"):
-        _local.context = mpmath.mp.clone()
-    _local.context.dps = digits
-    return _local.context
+    if not hasattr(_local, "loan"):
+        _local.loan = _Loan()
+    _local.loan.context.dps = digits
+    return _local.loan.context
+
+
+class _Loan:
+    """A context takes milliseconds to make, so a thread that ends hands its own to a later one."""
+
+    _spare: ClassVar[list[Any]] = []
+
+    def __init__(self) -> None:
+        try:
+            self.context = self._spare.pop()
+        except IndexError:
+            self.context = mpmath.mp.clone()
+
+    def __del__(self) -> None:
+        self._spare.append(self.context)
 
 
 def node_values(
