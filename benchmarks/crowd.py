@@ -73,6 +73,7 @@ async def drag_for_ever(visitor: Visitor, times: list[float]) -> None:
 
 async def whole_class(url: str, server: psutil.Process, is_busy: bool) -> Rows:
     times: list[float] = []
+    pictures: list[float] = []
     drags: list[float] = []
     async with AsyncExitStack() as stack:
         visitors = [
@@ -102,6 +103,7 @@ async def whole_class(url: str, server: psutil.Process, is_busy: bool) -> Rows:
                 await asyncio.sleep(due - time.monotonic())
                 await edit(visitors[place], number)
                 times.append(time.monotonic() - due)
+                pictures.append(visitors[place].pictured_at - due)
 
         everyone = asyncio.gather(*map(take_part, range(VISITORS)))
         while not everyone.done():
@@ -113,7 +115,11 @@ async def whole_class(url: str, server: psutil.Process, is_busy: bool) -> Rows:
             assert not task.done(), f"the sweep or the drag ended too soon: {task.result()}"
             task.cancel()
     name = f"{VISITORS} visitors, {len(times)} edits" + ", beside a drag and a sweep" * is_busy
-    rows = [[name, spread(times)], ["peak memory then, workers included", f"{peak:.0f} MB"]]
+    rows = [
+        [f"{name}: until the picture and the verdict", spread(pictures)],
+        ["until the whole page", spread(times)],
+        ["peak memory then, workers included", f"{peak:.0f} MB"],
+    ]
     return (
         rows + [["new paths for the drag then", f"{len(drags) / seconds:.1f} a second"]] * is_busy
     )

@@ -5,6 +5,7 @@ A server from before the stream of edits is sent Streamlit's widget values inste
 
 import asyncio
 import json
+import math
 import time
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
@@ -29,6 +30,7 @@ class Visitor:
         self.held: dict[str, ForwardMsg] = {}
         self.text = ""  # the Markdown and the progress of the last answer
         self.received = 0  # bytes
+        self.pictured_at = math.inf  # when the last edit's picture first came, by either way
         self.route: ClientConnection | None = None
         self.message: dict[str, Any] = {"token": None, "serial": 0, "edits": [], "copy": 0}
 
@@ -48,6 +50,7 @@ class Visitor:
 
     async def type(self, name: str, text: str) -> float:
         """Sets a field of the editor, and gives the seconds until the whole page is drawn."""
+        self.pictured_at = math.inf
         if self.route is None:
             return await self.ask(WidgetState(id=self.widgets[f"text.{name}"], string_value=text))
         edit = {"kind": "text", "name": name, "value": text, "number": self.message["serial"] + 1}
@@ -73,8 +76,13 @@ class Visitor:
 
     def _note(self, receipt: dict[str, Any]) -> None:
         self.message["token"] = receipt["stamp"]["token"]
+        if receipt.get("pictures"):
+            self._note_picture()
         if work := receipt.get("work"):
             self.message |= {"copy": work["number"], "edits": []}
+
+    def _note_picture(self) -> None:
+        self.pictured_at = min(self.pictured_at, time.monotonic())
 
     async def press(self, label: str) -> float:
         return await self.ask(WidgetState(id=self.widgets[label], trigger_value=True))
@@ -108,6 +116,8 @@ class Visitor:
                 if kind == "bidi_component" and "vip-receipt" in element.id:
                     data = json.loads(element.bytes)
                     self._note(data["receipt"] | data)
+                if kind == "bidi_component" and element.id.endswith("explore.player"):
+                    self._note_picture()
                 if identity := getattr(element, "id", ""):
                     self.fragments[identity] = message.delta.fragment_id
                     self.widgets[identity.split("-", 2)[-1]] = identity

@@ -17,7 +17,7 @@ T = TypeVar("T")
 _QUICK = 0.8  # seconds before a job shows progress
 _SHARE = 1.0  # seconds of its own work before it gives way, so that a busy server demotes nobody
 _ABANDONED = 6.0  # seconds without a page waiting for it
-_CROWDED = 20.0  # seconds for which the server counts as crowded, once three threads wanted it
+_QUEUE = 2  # other threads that want the core
 _DRAG_RESTS = 0.15  # seconds at most, before each move
 _DRAWING = 0.4  # seconds at most that a job rests after a partial value
 _SENDING = 0.04  # seconds in which Streamlit empties its queue of messages
@@ -25,7 +25,6 @@ _TURN = 0.01
 
 _foreground: set[int] = set()  # the threads that a visitor expects a picture from at once
 _one_long_job = threading.Lock()
-_crowded_until = 0.0
 
 
 class TakesLong(Exception):
@@ -45,11 +44,8 @@ def foreground(active: bool = True) -> Iterator[None]:
 
 
 def is_crowded() -> bool:
-    """Whether visitors have lately had to share the core."""
-    global _crowded_until
-    if len(_foreground - {threading.get_ident()}) > 1:
-        _crowded_until = time.monotonic() + _CROWDED
-    return time.monotonic() < _crowded_until
+    """Whether work is queueing for the core. Until it is, another process only adds its journey."""
+    return len(_foreground - {threading.get_ident()}) >= _QUEUE
 
 
 def wait_for_others() -> None:

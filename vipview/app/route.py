@@ -86,15 +86,13 @@ def _answer(visitor: Visitor, message: Any) -> str:
         if drawing.held:
             jobs.wait_for_others()
         answer: dict[str, Any] = {"stamp": drawing.stamp}
-        # After an edit the whole page is drawn too, and a crowded server has no time for both.
-        if drawing.held or not jobs.is_crowded():
-            try:
-                with current(drawing):
-                    visitor.page()
-            except Exception as error:  # The page meets it again, and has room to say so.
-                preview.pictures.clear()
-                if not isinstance(error, jobs.TakesLong):
-                    logging.getLogger(__name__).exception("A page failed in a preview.")
+        try:
+            with current(drawing):
+                visitor.page()
+        except Exception as error:  # The page meets it again, and has room to say so.
+            preview.pictures.clear()
+            if not isinstance(error, jobs.TakesLong):
+                logging.getLogger(__name__).exception("A page failed in a preview.")
     with current(visitor):
         arrays = PlayerHost().notes
     for key, data in preview.pictures.items():
