@@ -3,16 +3,12 @@
 /** @type {WeakMap<Element, string>} */
 const standing = new WeakMap();
 
-/**
- * The containers whose keys begin with a prefix, by the rest of their keys.
- * @param {string} prefix
- */
-function containers(prefix) {
-  const pattern = new RegExp(`st-key-${prefix}-(\\S+)`);
+/** The containers of live words, by their keys. */
+function livePlaces() {
   const found = /** @type {HTMLElement[]} */ ([
-    ...document.querySelectorAll(`.stVerticalBlock[class*="st-key-${prefix}-"]`),
+    ...document.querySelectorAll('.stVerticalBlock[class*="st-key-live-"]'),
   ]);
-  return new Map(found.map((node) => [pattern.exec(node.className)?.[1] ?? "", node]));
+  return new Map(found.map((node) => [/st-key-live-(\S+)/.exec(node.className)?.[1] ?? "", node]));
 }
 
 /**
@@ -21,7 +17,7 @@ function containers(prefix) {
  * @returns Whether some words have no place on the page, and whether some place got none.
  */
 export function standIn(words, unchanged) {
-  const places = containers("live");
+  const places = livePlaces();
   for (const [key, place] of places) {
     if (standing.get(place) === words[key]) continue;
     standing.set(place, words[key]);
@@ -32,8 +28,9 @@ export function standIn(words, unchanged) {
     node.append(...new DOMParser().parseFromString(words[key], "text/html").body.childNodes);
     place.append(node);
   }
-  for (const [key, place] of containers("same")) {
-    place.toggleAttribute("data-unchanged", unchanged.includes(key));
+  for (const place of document.getElementsByClassName("st-key-depending")) {
+    const digest = place.querySelector("[data-depends-on]")?.getAttribute("data-depends-on");
+    place.toggleAttribute("data-unchanged", unchanged.includes(digest ?? ""));
   }
   return {
     unplaced: Object.keys(words).some((key) => !places.has(key)),

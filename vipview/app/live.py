@@ -68,7 +68,10 @@ def depending_on(signature: str) -> DeltaGenerator | None:
     if (now := adapter.drawing()) and now.preview:
         now.preview.unchanged.append(signature)
         return None
-    return st.container(key=f"same-{signature}", gap=None)
+    # Under a new key all its formulas would be typeset again, so an element holds the digest.
+    place = st.container(key="depending", gap=None)
+    place.html(f'<i data-depends-on="{signature}"></i>')
+    return place
 
 
 def html(key: str, markup: str) -> None:

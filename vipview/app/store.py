@@ -137,7 +137,9 @@ def survey_of(problem: Problem) -> Result:
 def survey_beside(result: Result) -> Result:
     """The run itself if the survey could add nothing to it, and otherwise the survey."""
     is_survey = result.solver.name == DEFAULT_SOLVER and not result.solver.changed()
-    return result if result.complete or (is_survey and is_whole(result)) else survey_of(result.problem)
+    return (
+        result if result.complete or (is_survey and is_whole(result)) else survey_of(result.problem)
+    )
 
 
 def panel_of(key: Hashable, scene: Callable[[], Scene], view: View) -> Panel:

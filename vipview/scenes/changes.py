@@ -39,7 +39,9 @@ def difference(before: Result, after: Result) -> str:
 
 def _moved(old: Array, new: Array, variables: Sequence[str]) -> str:
     """A short point whole, or else the entry that changed most."""
-    is_changed = [wording.number(a, 3) != wording.number(b, 3) for a, b in zip(old, new, strict=True)]
+    is_changed = [
+        wording.number(a, 3) != wording.number(b, 3) for a, b in zip(old, new, strict=True)
+    ]
     moves = np.abs(new - old) * is_changed
     if moves.max() <= _ROUNDING * np.abs([old, new]).max():
         return "the same solution"

@@ -30,14 +30,7 @@ def with_known(
     other = "another solution" if result.solutions else "solution, not found"
     unsought = SolutionMarks(problem, other, style)
     missed = SolutionMarks(problem, "missed by this run", "missed")
-    found_in = [FOREVER] * len(survey.solutions)
-    discoveries = zip(frames_of_discovery(result, scene.frames), result.solutions, strict=True)
-    for frame, solution in sorted(discoveries, key=lambda pair: pair[0]):
-        if not (left := [i for i, when in enumerate(found_in) if when == FOREVER]):
-            break
-        hits = match(problem, [survey.solutions[i] for i in left], [solution])
-        for i in (i for i, is_hit in zip(left, hits, strict=True) if is_hit):
-            found_in[i] = frame
+    found_in = _frames_found_in(scene, result, survey)
     for solution, frame in zip(survey.solutions, found_in, strict=True):
         if min(frame, last) > 0:
             waiting.add(solution, 0, min(frame, last) - 1)
@@ -47,6 +40,22 @@ def with_known(
             unsought.add(solution, frame)  # the run has a point of it, and not the whole line
     marks = layers(*waiting.marks(), *unsought.marks(), *missed.marks())
     return replace(scene, layers=[*marks, *scene.layers], known=survey.solutions)
+
+
+def _frames_found_in(scene: Scene, result: Result, survey: Result) -> list[int]:
+    """For each of the survey's solutions, the frame in which the run first has it, or FOREVER."""
+    frames = list(frames_of_discovery(result, scene.frames))
+    if survey is result:
+        return frames
+    found_in = [FOREVER] * len(survey.solutions)
+    discoveries = zip(frames, result.solutions, strict=True)
+    for frame, solution in sorted(discoveries, key=lambda pair: pair[0]):
+        if not (left := [i for i, when in enumerate(found_in) if when == FOREVER]):
+            break
+        hits = match(result.problem, [survey.solutions[i] for i in left], [solution])
+        for i in (i for i, is_hit in zip(left, hits, strict=True) if is_hit):
+            found_in[i] = frame
+    return found_in
 
 
 def _has_continuum(result: Result) -> bool:

@@ -38,9 +38,8 @@ def draw(scene: Scene, points: Array) -> Drawing:
     )
     places, closed = node_places(network), closed_links(problem)
     is_open = np.array([k not in closed for k in range(len(network.links))])
-    curves, labels, arrows = (
-        link_points(places, network.links, shares) for shares in (_CURVE, _LABEL_PLACES, _ARROW)
-    )
+    along = link_points(places, network.links, np.concatenate([_CURVE, _LABEL_PLACES, _ARROW]))
+    curves, labels, arrows = np.split(along, np.cumsum([len(_CURVE), len(_LABEL_PLACES)]), axis=1)
     labels = np.hstack([labels, curves[:, [len(_CURVE) // 2]] + _BESIDE_LINK])
     ends = final_states(scene)
     largest = np.nan_to_num(np.abs(flow[ends]), posinf=0).max() or 1.0

@@ -163,7 +163,7 @@ export class Handles {
       layer.hidden = !frame;
       if (!frame || !pane.view) continue;
       // Measuring forces a layout, which is not worth it on each step of a play or a drag.
-      if (frame !== known.frame || !(this.gesture || this.player.playing)) {
+      if (frame !== known.frame || !(this.gesture || this.player.playing || this.player.options.live)) {
         const [own, canvas] = [pane.node, pane.view.canvas].map((x) => x.getBoundingClientRect());
         const box = `left:${canvas.left - own.left}px;top:${canvas.top - own.top}px`;
         layer.style.cssText = `${box};width:${frame.width}px;height:${frame.height}px`;

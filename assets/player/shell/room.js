@@ -66,6 +66,10 @@ export class Room {
     this.asideHeight = 0;
     /** @type {WeakMap<Element, string | null>} */
     this.fittedFormulas = new WeakMap();
+    // The page may bring its formulas after the picture, and in the same room as the last ones.
+    this.rewritten = new MutationObserver(() => {
+      if (this.aside && !player.options?.live) shrinkFormulas(this.aside, this.fittedFormulas);
+    });
     this.listening = new AbortController();
     const { signal } = this.listening;
     const resized = () => (this.zoom === player.look?.zoom ? player.wake(true) : player.refresh());
@@ -106,7 +110,10 @@ export class Room {
     this.isUnplaced = false;
     /** @type {HTMLElement | null} */
     const aside = this.host.querySelector(".st-key-vip-aside");
-    if (aside && aside !== this.aside) this.observer.observe(aside);
+    if (aside && aside !== this.aside) {
+      this.observer.observe(aside);
+      this.rewritten.observe(aside, { childList: true, characterData: true, subtree: true });
+    }
     this.aside = aside;
     if (aside) shrinkFormulas(aside, this.fittedFormulas);
     const isBeside = aside && node.dataset.side === "true";
@@ -255,6 +262,7 @@ export class Room {
 
   release() {
     this.listening.abort();
+    this.rewritten.disconnect();
     this.host.removeAttribute("data-beside");
     this.host.removeAttribute("data-comparing");
     this.host.removeAttribute("data-crowded");

@@ -5,7 +5,7 @@ from html import escape
 import streamlit as st
 
 from vipcore.errors import InputError
-from vipview.app import diagnosis, editor, feedback, jobs, layout, live, session, store
+from vipview.app import adapter, diagnosis, editor, feedback, jobs, layout, live, session, store
 from vipview.app.choices import solver_picker
 from vipview.app.explore import details, picture, verdict
 from vipview.app.filing import filing_buttons
@@ -28,14 +28,8 @@ def show() -> None:
             with st.container(key="story"):
                 st.html(f"<p>{escape(edited.problem.spec.description)}</p>")
         editor.show_echo(edited)
-        # It shares a line with "Written out", where there is one.
-        is_second = edited.problem and edited.problem.model.is_compact
-        with st.container(key="lesson-link-beside" if is_second else "lesson-link"):
-            st.page_link(
-                "pages/lessons.py",
-                label="New to this? Lesson 1",
-                query_params=_FIRST_LESSON,
-            )
+        if not adapter.is_preview():
+            _link_to_first_lesson(edited)
     result = survey = None
     with found:
         try:
@@ -61,3 +55,10 @@ def show() -> None:
         diagnosis.show(result, survey, "explore")
     with below:
         details.show(result, survey, panels)
+
+
+def _link_to_first_lesson(edited: editor.Edited) -> None:
+    # It shares a line with "Written out", where there is one.
+    is_second = edited.problem and edited.problem.model.is_compact
+    with st.container(key="lesson-link-beside" if is_second else "lesson-link"):
+        st.page_link("pages/lessons.py", label="New to this? Lesson 1", query_params=_FIRST_LESSON)
