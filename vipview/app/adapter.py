@@ -192,4 +192,12 @@ def widget(
     else:
         is_choice = kind.__name__ in ("segmented_control", "pills", "multiselect")
         default = {"default" if is_choice else "value": value}
-    kind(label, key=own, on_change=lambda: changed(st.session_state[own]), **settings, **default)
+    held = [value]
+
+    def report() -> None:
+        # Streamlit also calls this for a widget that has come back to the page, as it was.
+        if (new := st.session_state[own]) != held[0]:
+            held[0] = new
+            changed(new)
+
+    kind(label, key=own, on_change=report, **settings, **default)
