@@ -191,7 +191,7 @@ class Tab:
         page, draft = self.page, patient.visitor.work.draft
         settle(page)
         for name, label in LABELS.items():
-            assert field(page, label).input_value() == draft.text[name]
+            assert field(page, label).input_value() == draft.text[name], name
         assert links.decode(dict(parse_qsl(urlsplit(page.url).query))).as_data() == draft.as_data()
         assert [frame["text"] for frame in page.evaluate(_FRAMES)] == patient.draw()
         if len(self.downloads) < len(patient.files):
