@@ -91,6 +91,21 @@ def test_a_problem_too_large_for_a_link_outlives_a_restart_and_a_reload(page, se
         expect(other.get_by_test_id("stToast")).to_contain_text("too large for a link")
 
 
+def test_back_leads_to_the_earlier_problem_after_a_restart(page, server):
+    with relay_to(server, longest_delay=0) as relay, streamlit_server() as restarted:
+        page.goto(relay.url + link_to("fold", solver="newton"))
+        settle(page)
+        type_into(page, F, "x - 0.1\ny")
+        pick(page, "Example", "disk")
+        entries = page.evaluate("history.length")
+        relay.port = port_of(restarted)
+        relay.drop()
+        type_into(page, "Constraints", "0 <= x, y <= 3")
+        assert page.evaluate("history.length") == entries
+        page.go_back()
+        expect(field(page, F)).to_have_value("x - 0.1\ny")
+
+
 def test_a_lessons_rule_outlives_a_reload(page, server):
     label, rule = "Edit the rule", "z = P(x - t F(x))\nx = P(x - t F(z))"
     place = {"lessons": {"lesson": "your-own-method", "step": 1}}

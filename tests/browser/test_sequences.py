@@ -53,7 +53,7 @@ _SLIDE = """(slider, value) => {
 _FRAMES = "document.querySelector('.vip-player').player.panes[0].picture.frames"
 
 
-def random_actions(seed, depth, restarts):
+def random_actions(seed, depth, restarts, has_every_kind):
     """A sequence, and how often Back can be pressed after it."""
     chance, actions = random.Random(seed), []
 
@@ -79,7 +79,8 @@ def random_actions(seed, depth, restarts):
         "drop": lambda: [("drop",)],
         "reload": lambda: [("reload",)],
     }
-    for kind in chance.choices(list(makers), k=5):
+    kinds = chance.choices(list(makers), k=5)
+    for kind in ["open", *chance.sample(list(makers), len(makers))] if has_every_kind else kinds:
         if kind != "back" or depth:
             depth = min(depth + (kind == "open") - (kind == "back"), 8)
             actions += makers[kind]()
@@ -209,7 +210,7 @@ def play(page, relay, seeds, is_hurried):
             restarts = is_hurried and place % RESTART_EVERY == 1
             if restarts:  # To the browser, a restart is a lost connection and then a new process.
                 tab.servers.append(stack.enter_context(streamlit_server()))
-            actions, depth = random_actions(seed, depth, restarts)
+            actions, depth = random_actions(seed, depth, restarts, is_hurried and not place)
             print(seed, [action for action, _ in actions], flush=True)
             for action, pause in actions:
                 patient.do(action)

@@ -42,7 +42,7 @@ _line: ContextVar[_Line | None] = ContextVar("line", default=None)
 
 # Streamlit warns of each command that is given outside its own threads.
 logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context").addFilter(
-    lambda record: CURRENT.get() is None
+    lambda record: CURRENT.get() is None and record.threadName != "MainThread"
 )
 
 

@@ -18,14 +18,23 @@ from vipview.player import component
 _PAGES = ("explore", "landscapes", "tune", "lessons", "gallery")
 
 
-def navigate() -> None:
-    """Declares the pages, and runs the one in the address."""
-    st.set_page_config(page_title="VIP Explorer", page_icon=ASSETS / "icon.svg", layout="wide")
+def declare_pages() -> st.Page:
+    """Gives the page in the address.
+
+    Until this has run once in a process, Streamlit serves pages/ by itself. A tab that outlived a
+    restart would then be sent to /explore and back, and those two entries would trap Back.
+    """
     pages = [
         st.Page(ROOT / "pages" / f"{name}.py", title=name.title(), default=name == "explore")
         for name in _PAGES
     ]
-    chosen = st.navigation(pages, position="top")
+    return st.navigation(pages, position="top")
+
+
+def navigate() -> None:
+    """Runs the page in the address."""
+    st.set_page_config(page_title="VIP Explorer", page_icon=ASSETS / "icon.svg", layout="wide")
+    chosen = declare_pages()
     with adapter.listening():
         chosen.run()
 

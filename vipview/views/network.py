@@ -16,9 +16,9 @@ from vipview.views.layout import link_points, node_places
 
 CLOSED = re.compile(r"#\s*link (\d{1,4}) is closed")  # the comment on a constraint that closes one
 _CURVE = np.linspace(0, 1, 15)
-_LABEL_PLACES = np.array([0.45, 0.55, 0.36, 0.64, 0.28, 0.72, 0.2, 0.8])
+_LABEL_PLACES = np.array([0.42, 0.34, 0.52, 0.27, 0.62, 0.2, 0.72, 0.8])
 _BESIDE_LINK = np.array([[0, 0.05], [0, -0.05], [0, 0.08], [0, -0.08]])  # if it is too short
-_ARROW = np.array([0.72, 0.73, 0.74])
+_ARROW = np.array([0.76, 0.77, 0.78])
 _THINNEST, _WIDEST = 2.0, 16.0  # pixels
 
 
@@ -220,9 +220,10 @@ def _deciding_cost(
 
 def _optimum_table(network: Network, optimum: SystemOptimum, flow: Array, keys: list[str]) -> Table:
     best, tolls = without_noise(np.array([optimum.flow, optimum.tolls]))
+    names = _link_names(network)
     rows = [
-        f"{name}\t{{}}\t{written(x)}\t{written(toll)}"
-        for name, x, toll in zip(_link_names(network), best, tolls, strict=True)
+        f"{name}{f' (link {k + 1})' * (names.count(name) > 1)}\t{{}}\t{written(x)}\t{written(toll)}"
+        for k, (name, x, toll) in enumerate(zip(names, best, tolls, strict=True))
     ]
     words = Words(["link\tflow\toptimal\ttoll", *rows], flow)
     return Table(

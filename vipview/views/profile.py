@@ -16,7 +16,7 @@ from vipview.views.chart import chart_drawing
 from vipview.views.common import final_states, index_axis, placed, span_of
 
 _TOUCHING = 1e-7  # of the picture's height
-_LONGEST_FORCE = 0.17  # likewise
+_LONGEST_FORCE = 0.13  # likewise; it fits the margin above the highest point
 _MANY = 10  # variables, above which a family is a curve even if no formula runs over its index
 
 
