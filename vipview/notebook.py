@@ -1,6 +1,5 @@
 """The player in a notebook, and the way from a notebook into the app."""
 
-import gzip
 from base64 import b64encode
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -35,6 +34,7 @@ from vipview.editing import links
 from vipview.editing.draft import Draft
 from vipview.player import standalone_html
 from vipview.player.bundle import MAX_PANELS
+from vipview.player.document import gzipped
 from vipview.scene import Scene
 from vipview.scenes import scene_of
 from vipview.scenes.common import merit_landscape
@@ -64,7 +64,7 @@ class Player:
     panels: Sequence[Panel] = field(default=(), repr=False)
 
     def _repr_html_(self) -> str:
-        packed = b64encode(gzip.compress(self.html.encode(), 6, mtime=0)).decode()
+        packed = gzipped(self.html)
         return (
             f'<iframe title="{escape(self.title)}" allowfullscreen width="100%" '
             f'height="{self.height}" style="border: 0" '

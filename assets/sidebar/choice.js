@@ -70,7 +70,10 @@ export class Choice extends Field {
 
   showValue() {
     const words = new Map(this.spec.options).get(this.value) ?? "";
+    const isNew = this.input.value !== words;
     change(this.input, { value: words, title: words });
+    // Otherwise a search that begins just now would be added to these words.
+    if (isNew && this.input === document.activeElement) this.input.select();
   }
 
   /** @param {string} typed */

@@ -49,6 +49,20 @@ export function change(node, properties) {
 }
 
 /**
+ * Writes the server's text into a field. Text that was selected whole stays so: the user is about
+ * to replace it, and would otherwise type onto its end.
+ * @param {HTMLInputElement | HTMLTextAreaElement} field
+ * @param {string} text
+ */
+export function showText(field, text) {
+  if (field.value === text) return;
+  const { selectionStart: start, selectionEnd: end } = field;
+  const isWhole = start === 0 && end === field.value.length;
+  field.value = text;
+  if (field === document.activeElement) field.setSelectionRange(isWhole ? 0 : end, isWhole ? text.length : end);
+}
+
+/**
  * Keeps what is typed in a field, and sends it when the field is left, or on Enter or Esc.
  * In a text area Enter needs Ctrl.
  * @param {HTMLElement} node

@@ -1,5 +1,5 @@
 // One option or parameter: its name, its exact value, and a slider if it has one.
-import { change, iconButton, listenForTyping, make, typesetSymbol } from "./parts.js";
+import { change, iconButton, listenForTyping, make, showText, typesetSymbol } from "./parts.js";
 import { Scale } from "./scale.js";
 
 /**
@@ -165,8 +165,10 @@ export class Row {
     this.control = control;
     change(this.head, { title: control.help });
     this.node.classList.toggle("vip-set", typed !== "");
-    if (field instanceof HTMLInputElement) change(field, { placeholder: inForce });
-    change(field, { value: control.choices.length ? typed || inForce : typed });
+    if (field instanceof HTMLInputElement) {
+      change(field, { placeholder: inForce });
+      showText(field, typed);
+    } else change(field, { value: typed || inForce });
     if (!span) return;
     const scale = (this.scale = new Scale(span));
     change(slider, { min: String(scale.min), max: String(scale.max), step: String(scale.step) });
@@ -176,6 +178,6 @@ export class Row {
     }
     change(slider, { ariaValueText: typed || inForce });
     const ends = stream.unanswered(`${this.key} range`, stamp)?.value ?? [span.low, span.high];
-    this.ends.forEach((end, place) => change(end, { value: String(ends[place]) }));
+    this.ends.forEach((end, place) => showText(end, String(ends[place])));
   }
 }

@@ -1,6 +1,6 @@
 // A field for a line of text, or for several.
 import { shade } from "./gutter.js";
-import { Field, change, listenForTyping, make } from "./parts.js";
+import { Field, change, listenForTyping, make, showText } from "./parts.js";
 
 const MOST_ROWS = 8; // for browsers that do not fit a text area to its text
 
@@ -31,7 +31,7 @@ export class Text extends Field {
     const value = this.take(spec, stamp);
     change(this.input, { ariaLabel: spec.label, placeholder: spec.placeholder ?? "" });
     if (value === this.input.value) return;
-    this.input.value = value;
+    showText(this.input, value);
     this.dress();
   }
 

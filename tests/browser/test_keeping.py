@@ -1,6 +1,7 @@
 """What a tab keeps over a reload, Back, Esc and a restart, and what another tab does not get."""
 
 import random
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -104,6 +105,23 @@ def test_back_leads_to_the_earlier_problem_after_a_restart(page, server):
         assert page.evaluate("history.length") == entries
         page.go_back()
         expect(field(page, F)).to_have_value("x - 0.1\ny")
+
+
+@pytest.mark.parametrize(
+    ("role", "name", "late"), [("combobox", "Example", "Folds"), ("textbox", F, "x\\^3")]
+)
+def test_typing_replaces_selected_text_that_a_late_answer_has_changed(
+    page, server, role, name, late
+):
+    page.goto(server + link_to("fold", solver="newton"))
+    settle(page)
+    type_into(page, F, "x - 0.1\ny")
+    box = page.get_by_role(role, name=name)
+    box.press("Control+a")
+    button(page, "Undo").dispatch_event("click")
+    expect(box).to_have_value(re.compile(late))
+    page.keyboard.type("disk")
+    expect(box).to_have_value("disk")
 
 
 def test_a_lessons_rule_outlives_a_reload(page, server):

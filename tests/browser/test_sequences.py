@@ -19,6 +19,7 @@ from tests.browser.steps import field, link_to
 from vipview.app import dragging, editor, explore, shell  # noqa: F401 (shell registers the edits)
 from vipview.app.visitor import Preview, Visitor, current
 from vipview.editing import edits, links, saving
+from vipview.editing.work import Work
 from vipview.player.component import hosted_by
 
 pytestmark = pytest.mark.browser
@@ -87,6 +88,11 @@ def random_actions(seed, depth, restarts, has_every_kind):
     if restarts:
         actions.insert(chance.randrange(len(actions) + 1), ("restart",))
     return [(action, chance.uniform(0, 400)) for action in [*actions, ("save",)]], depth
+
+
+def undo_steps(work):
+    drafts = [record.draft() for record in (*work.history.past, *work.history.future)]
+    return [(draft.text, draft.solver_options) for draft in drafts]
 
 
 class Patient:
@@ -195,6 +201,8 @@ class Tab:
             assert field(page, label).input_value() == draft.text[name], name
         assert links.decode(dict(parse_qsl(urlsplit(page.url).query))).as_data() == draft.as_data()
         assert [frame["text"] for frame in page.evaluate(_FRAMES)] == patient.draw()
+        kept = Work.restored(page.evaluate("vipStream.kept.work"))
+        assert undo_steps(kept) == undo_steps(patient.visitor.work)
         if len(self.downloads) < len(patient.files):
             page.wait_for_event("download", lambda _: len(self.downloads) >= len(patient.files))
         assert [each.path().read_text() for each in self.downloads] == patient.files

@@ -3,45 +3,19 @@
 import json
 from collections.abc import Callable
 from functools import cache
-from html import escape
 
 from vipcore.resources import ASSETS
 from vipview import javascript
-from vipview.course.recording import Recorder, packed
+from vipview.course.recording import Recorder
 from vipview.lessons.files import Lesson
 from vipview.player import bundle
-from vipview.theme import PAPER, STYLES
-
-_PAGE = """<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,">
-<title>{title}</title>
-{head}
-</head>
-<body>
-{body}
-</body>
-</html>
-"""
-
-
-def document(title: str, head: str, body: str) -> str:
-    """`title` is plain text, and the rest is HTML."""
-    return _PAGE.format(title=escape(title), head=head, body=body)
+from vipview.player.document import document, gzipped, theme_styles
 
 
 @cache
 def styles() -> str:
-    def colours(theme: str) -> str:
-        ink = getattr(STYLES["start"], theme)
-        return f":root {{ --st-background-color: {PAPER[theme]}; --st-text-color: {ink}; }}"
-
     own = (ASSETS / "course" / "course.css").read_text(encoding="utf-8")
-    dark = f"@media (prefers-color-scheme: dark) {{ {colours('dark')} }}"
-    return "\n".join([colours("light"), dark, bundle.styles(), own])
+    return "\n".join([theme_styles(), bundle.styles(), own])
 
 
 def script() -> str:
@@ -51,7 +25,7 @@ def script() -> str:
 
 @cache
 def _packed_plotly() -> str:
-    return packed(bundle.PLOTLY_SCRIPT.read_text(encoding="utf-8"))
+    return gzipped(bundle.PLOTLY_SCRIPT.read_text(encoding="utf-8"))
 
 
 def lesson_html(
@@ -66,7 +40,7 @@ def lesson_html(
     """
     data = Recorder(lesson, watch).data() | {"home": shared and f"{shared}index.html"}
     written = json.dumps(data, separators=(",", ":"))
-    body = f'<script type="application/gzip" id="lesson">{packed(written)}</script>\n'
+    body = f'<script type="application/gzip" id="lesson">{gzipped(written)}</script>\n'
     body += "<noscript>This lesson needs JavaScript.</noscript>\n"
     if shared is None:
         head = f"<style>\n{styles()}\n</style>"

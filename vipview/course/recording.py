@@ -1,7 +1,5 @@
 """Records all that a lesson can show: each slider's values, each draw, and each right answer."""
 
-import gzip
-from base64 import b64encode
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -24,17 +22,13 @@ from vipview.lessons.staging import Staged, remembering
 from vipview.lessons.steps import Step
 from vipview.lessons.truth import draws
 from vipview.player.bundle import player_data
+from vipview.player.document import gzipped
 from vipview.stage import Panel, render
 from vipview.theme import palette
 
 _DRAWS = 4
 # Grid points along a side of a landscape. Many pictures of one step share the room of a few.
 _FINE, _COARSE = 97, 57
-
-
-def packed(text: str) -> str:
-    """Compressed, as assets/course/unpack.js reads it."""
-    return b64encode(gzip.compress(text.encode(errors="replace"), 6, mtime=0)).decode()
 
 
 class Recorder:
@@ -112,7 +106,7 @@ class Recorder:
         for panel in sent:
             payload = panel.pop("payload")
             if panel["digest"] not in self._payloads:
-                self._payloads[panel["digest"]] = packed(payload)
+                self._payloads[panel["digest"]] = gzipped(payload)
         return {
             "panels": sent,
             "frame": pictures[0].first_frame() if pictures else None,

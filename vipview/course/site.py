@@ -13,6 +13,7 @@ from vipview.gallery.cards import Card
 from vipview.lessons.files import Lesson, lesson_of
 from vipview.lessons.staging import stage
 from vipview.player.bundle import PLOTLY_SCRIPT
+from vipview.player.document import document
 from vipview.stage import modes
 
 _LONGEST_FORMULAS = 700  # characters of LaTeX that fit beside a picture
@@ -50,7 +51,7 @@ def write_site(
     index.append("<p>These pages are recordings. In VIP Explorer you can change any problem.</p>")
     head = '<link rel="stylesheet" href="shared/course.css">'
     body = f'<main class="course-index">{"".join(index)}</main>'
-    yield written("index.html", page.document("Variational inequalities", head, body))
+    yield written("index.html", document("Variational inequalities", head, body))
 
 
 def _link(address: str, title: str, words: str, image: str = "") -> str:

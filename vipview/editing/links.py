@@ -43,7 +43,25 @@ def _packed(state: dict[str, Any]) -> str:
     text = json.dumps(state, separators=(",", ":"), default=str).encode()
     if len(text) > _MOST_INFLATED:
         return "-" * (LONGEST + 1)
-    return urlsafe_b64encode(zlib.compress(text, 9)).decode().rstrip("=")
+    return deflated(text)
+
+
+def deflated(content: bytes) -> str:
+    """Compressed, in letters that an address may hold."""
+    return urlsafe_b64encode(zlib.compress(content, 9)).decode().rstrip("=")
+
+
+def inflated(packed: str) -> bytes | None:
+    """What was `deflated`, or None if it is damaged. Too much is refused before it is unpacked."""
+    inflater = zlib.decompressobj()
+    try:
+        data = urlsafe_b64decode(packed[: 100 * LONGEST] + "==")
+        content = inflater.decompress(data, _MOST_INFLATED)
+    except (ValueError, zlib.error):
+        return None
+    if inflater.unconsumed_tail or len(content) >= _MOST_INFLATED:
+        raise InputError(f"It holds more than {limits.TEXT_BYTES // 1000} kB of text.", "link")
+    return content if inflater.eof else None
 
 
 def decode(query: Mapping[str, str]) -> Draft:
@@ -62,15 +80,11 @@ def decode(query: Mapping[str, str]) -> Draft:
 
 
 def _unpacked(packed: str) -> dict[str, Any]:
-    inflater = zlib.decompressobj()
+    content = inflated(packed)
     try:
-        data = urlsafe_b64decode(packed[: 100 * LONGEST] + "==")
-        text = inflater.decompress(data, _MOST_INFLATED)
-        state = json.loads(text) if inflater.eof else None
-    except (ValueError, zlib.error, RecursionError):
-        raise InputError(_DAMAGED, "link") from None
-    if inflater.unconsumed_tail or len(text) >= _MOST_INFLATED:
-        raise InputError(f"It holds more than {limits.TEXT_BYTES // 1000} kB of text.", "link")
+        state = content and json.loads(content)
+    except (ValueError, RecursionError):
+        state = None
     if not isinstance(state, dict):
         raise InputError(_DAMAGED, "link")
     return state

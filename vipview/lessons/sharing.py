@@ -1,21 +1,17 @@
 """A lesson as a file to save, and as the value of ?lesson= in a link."""
 
-import zlib
-from base64 import urlsafe_b64decode, urlsafe_b64encode
 from typing import Any
 
 import tomli_w
 
-from vipcore import limits
 from vipcore.errors import InputError
 from vipcore.files import read_toml
-from vipview.editing.links import LONGEST
+from vipview.editing.links import LONGEST, deflated, inflated
 from vipview.lessons.files import lesson_of
 
 # A link's lesson is its file, deflated. No lesson on a server has a name that begins like this.
 PREFIX = "~1"
 _DEEPEST = 12
-_MOST_INFLATED = 2 * limits.TEXT_BYTES  # more than a file may hold
 _DAMAGED = "This link to a lesson is damaged or cut short. Ask for it again, or for its file."
 
 
@@ -46,17 +42,11 @@ def _require_plain(value: Any, depth: int = 0) -> None:
 
 def as_link(table: dict[str, Any]) -> str | None:
     """The lesson as the value of ?lesson=, or None if it is too large for a link."""
-    packed = urlsafe_b64encode(zlib.compress(as_file(table).encode(), 9)).decode().rstrip("=")
+    packed = deflated(as_file(table).encode())
     return PREFIX + packed if len(packed) <= LONGEST else None
 
 
 def from_link(value: str) -> dict[str, Any]:
-    inflater = zlib.decompressobj()
-    try:
-        packed = urlsafe_b64decode(value.removeprefix(PREFIX)[: 100 * LONGEST] + "==")
-        content = inflater.decompress(packed, _MOST_INFLATED)
-    except (ValueError, zlib.error):
-        raise InputError(_DAMAGED) from None
-    if not inflater.eof and len(content) < _MOST_INFLATED:
+    if (content := inflated(value.removeprefix(PREFIX))) is None:
         raise InputError(_DAMAGED)
     return from_file(content)

@@ -6,21 +6,11 @@ from html import escape
 from typing import Literal
 
 from vipview.player.bundle import PLOTLY_SCRIPT, player_data, script, styles
+from vipview.player.document import document, theme_styles
 from vipview.stage import Panel
-from vipview.theme import PAPER, STYLES
 
-_PAGE = """<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,">
-<title>{title}</title>
-<style>
-:root {{ --st-background-color: {paper[light]}; --st-text-color: {ink.light}; }}
-@media (prefers-color-scheme: dark) {{
-  :root {{ --st-background-color: {paper[dark]}; --st-text-color: {ink.dark}; }}
-}}
+_HEAD = """<style>
+{theme}
 body {{
   margin: 0; padding: 14px 16px 0; font-family: system-ui, sans-serif;
   background: var(--st-background-color); color: var(--st-text-color);
@@ -28,10 +18,8 @@ body {{
 h1 {{ margin: 0 0 4px; font-size: 1.15rem; }}
 #description {{ margin: 0 0 4px; font-size: 0.85rem; white-space: pre-line; }}
 {styles}
-</style>
-</head>
-<body>
-<div class="vip-host">
+</style>"""
+_BODY = """<div class="vip-host">
 <header class="vip-aside"><h1>{title}</h1><p id="description">{description}</p></header>
 <main></main>
 </div>
@@ -40,10 +28,7 @@ h1 {{ margin: 0 0 4px; font-size: 1.15rem; }}
 <script type="module">
 {script}
 mountStandalone(document.querySelector("main"), JSON.parse(document.getElementById("data").text));
-</script>
-</body>
-</html>
-"""
+</script>"""
 
 
 def standalone_html(
@@ -68,13 +53,11 @@ def standalone_html(
         large: Larger type and marks, for a projector.
     """
     data = player_data(panels, height=height, frame=frame, clock=clock, large=large)
-    return _PAGE.format(
+    body = _BODY.format(
         title=escape(title),
         description=escape(description),
-        paper=PAPER,
-        ink=STYLES["start"],
-        styles=styles(),
         data=json.dumps(data).replace("<", "\\u003c"),  # so that no text can end the script
         plotly=PLOTLY_SCRIPT.read_text(encoding="utf-8"),
         script=script(),
     )
+    return document(title, _HEAD.format(theme=theme_styles(), styles=styles()), body)

@@ -73,7 +73,7 @@ export class Snapshot {
     }
   }
 
-  /** The text that the style sheet adds: a line's number and a letter's accent.
+  /** The text that the style sheet adds: a line's number, a letter's accent, or a first word.
    * @param {HTMLElement} node @param {DOMRect} box */
   paintGenerated(node, box) {
     if (node.matches(".vip-line")) {
@@ -86,6 +86,10 @@ export class Snapshot {
       const style = getComputedStyle(node, "::after");
       const y = box.y + box.height / 2 - parseFloat(style.bottom);
       this.write(node.dataset.accent, style, box.x + 0.6 * box.width, y);
+    } else if (node.matches("strong, b, .vip-star")) {
+      const style = getComputedStyle(node, "::before");
+      const [text, line] = [/^"(.+)"$/.exec(style.content)?.[1], node.getClientRects()[0]];
+      if (text && line) this.write(text, style, line.x, line.y + line.height / 2, style.color, "left");
     }
   }
 
@@ -107,12 +111,13 @@ export class Snapshot {
     }
   }
 
-  /** Text around a middle point.
-   * @param {string} text @param {CSSStyleDeclaration} style @param {number} x @param {number} y */
-  write(text, style, x, y, colour = style.color) {
+  /** Text around a middle point, or from its left end.
+   * @param {string} text @param {CSSStyleDeclaration} style @param {number} x @param {number} y
+   * @param {string} colour @param {CanvasTextAlign} align */
+  write(text, style, x, y, colour = style.color, align = "center") {
     const { context } = this;
     context.font = `${style.fontStyle} ${style.fontWeight} ${style.fontSize} ${style.fontFamily}`;
-    context.textAlign = "center";
+    context.textAlign = align;
     context.fillStyle = colour;
     const { fontBoundingBoxAscent: above, fontBoundingBoxDescent: below } =
       context.measureText(text);
