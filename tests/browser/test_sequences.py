@@ -59,7 +59,7 @@ def random_actions(seed, depth, restarts, has_every_kind):
     chance, actions = random.Random(seed), []
 
     def number(low, high):
-        return round(chance.uniform(low, high), 2)
+        return round(chance.uniform(low, high), 2) + 0.0  # no slider gives -0
 
     def typed(name, text):
         return "type", name, text, chance.choice(["blur", "Control+Enter", None])
@@ -168,11 +168,12 @@ class Tab:
             case "press", name:  # as for a user, nothing happens if it is disabled
                 page.get_by_role("button", name=name).evaluate("button => button.click()")
             case "slide", value:
-                slider = page.get_by_role("slider", name="a", exact=True)
-                slider.dispatch_event("pointerdown")
+                # A hand keeps the slider that it took, even if a reconnection rebuilds the page.
+                slider = page.get_by_role("slider", name="a", exact=True).element_handle()
+                slider.evaluate("(slider) => slider.dispatchEvent(new PointerEvent('pointerdown'))")
                 for place in (value + 0.2, value + 0.1, value):
                     slider.evaluate(_SLIDE, place)
-                slider.dispatch_event("pointerup")
+                page.evaluate("dispatchEvent(new PointerEvent('pointerup'))")
             case "drag", name, point:
                 page.wait_for_function(_TAKE, arg=[name, point], polling=20)
                 for kind, share in (("pointermove", 0.8), ("pointermove", 1), ("pointerup", 1)):
