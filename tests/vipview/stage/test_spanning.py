@@ -104,3 +104,10 @@ def test_the_arrows_at_a_solution_add_up():
     force, *normals = (np.subtract(arrow["head"], choice["at"]) for arrow in choice["arrows"])
     assert len(normals) == 2 and sum(normals) == pytest.approx(force)
     assert force[1] / force[0] == pytest.approx(3 / 2)
+
+
+def test_a_plane_does_not_lie_within_a_wide_continuum_of_solutions():
+    scene = scene_for("nguyen_dupuis", "auto")
+    anchors = plane_of(scene, View("flat")).anchors
+    gaps = scene.landscape.function(anchors)
+    assert np.abs(gaps[:2]).max() < 1e-8 and gaps[2] > 1
