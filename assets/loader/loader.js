@@ -1,6 +1,6 @@
 // The script of the Streamlit component. Streamlit sends it with every picture, so all that it
-// does is fetch the player once, put back the pictures and long arrays that the server did not repeat, and join
-// the player to the app's stream of edits.
+// does is fetch the player once, put back the pictures and long arrays that the server did not
+// repeat, and join the player to the app's stream of edits.
 import { baseAddress } from "../stream/base.js";
 
 /**

@@ -183,7 +183,11 @@ class Tab:
                 box.fill("fold")
                 box.press("Enter")
             case ("back",):
+                # Playwright takes any writing of the address for the end of Back, and a reload
+                # before the true end would cancel it.
+                place = page.evaluate("navigation.currentEntry.index")
                 page.go_back()
+                page.wait_for_function(f"navigation.currentEntry.index < {place}", polling=10)
             case ("save",):
                 page.get_by_role("button", name="Save").dispatch_event("click")
             case ("drop",):

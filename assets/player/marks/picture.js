@@ -10,7 +10,7 @@ function unpack({ base64, dtype, shape }) {
   return Object.assign(new ARRAY_TYPES[dtype](bytes.buffer), { shape });
 }
 
-/** Unpacks the arrays in place. A reviver for JSON.parse takes several times as long. */
+/** Unpacks the arrays in place. A reviver for JSON.parse would be called for every number too. */
 function withArrays(parent) {
   for (const key in parent) {
     const value = parent[key];

@@ -38,7 +38,7 @@ function shrinkFormulas(column, fitted) {
   const all = /** @type {HTMLElement[]} */ ([...column.querySelectorAll(".katex")]);
   const formulas = all.filter((formula) => fitted.get(formula) !== formula.textContent);
   if (!formulas.length) return;
-  // All are measured between two rounds of writing, since each change of turn lays the page out.
+  // All are measured between two rounds of writing, since a reading after a write lays the page out.
   for (const formula of formulas) formula.style.fontSize = "";
   const room = column.getBoundingClientRect().width - 6;
   const shares = formulas.map((formula) => room / formula.getBoundingClientRect().width);
