@@ -60,7 +60,7 @@ def inflated(packed: str) -> bytes | None:
     except (ValueError, zlib.error):
         return None
     if inflater.unconsumed_tail or len(content) >= _MOST_INFLATED:
-        raise InputError(f"It holds more than {limits.TEXT_BYTES // 1000} kB of text.", "link")
+        raise InputError(f"Its text is longer than {limits.TEXT_BYTES // 1000} kB.", "link")
     return content if inflater.eof else None
 
 

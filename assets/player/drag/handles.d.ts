@@ -52,7 +52,7 @@ interface HandlePlayer {
   node: HTMLElement;
   panes: HandlePane[];
   playing: boolean;
-  options: { editable?: boolean };
+  options: { editable?: boolean; live?: boolean };
   room: { host: HTMLElement; aside: HTMLElement | null };
   memory: { follows: boolean };
   send?: (event: object) => void;
