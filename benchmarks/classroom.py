@@ -120,6 +120,7 @@ def slide(stack: ExitStack, browser: Browser, url: str, server: psutil.Process) 
     ):
         slider = page.get_by_role("slider", name=name, exact=True)
         slider.scroll_into_view_if_needed()
+        slider.evaluate("(node) => (node.step = 'any')")  # its 30 or 40 stops would cap the rate
         box = slider.bounding_box()
         left, height = box["x"] + first * box["width"], box["y"] + box["height"] / 2
         page.mouse.move(left, height)

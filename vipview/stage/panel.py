@@ -13,7 +13,7 @@ from vipcore.arrays import Array
 from vipview.scene import Scene
 from vipview.stage.compose import compose
 from vipview.stage.picture import Picture
-from vipview.stage.view import View, is_too_large
+from vipview.stage.view import MIN_RESOLUTION, View, is_too_large
 
 _SMALL = 4096  # arrays up to this size keep all 64 bits, so that a deep zoom stays true
 _BESIDE_RESOLUTION = 65
@@ -49,7 +49,8 @@ def render(scene: Scene, view: View | None = None) -> Panel:
         or is_too_large(scene.problem, "flat")
     ):
         return panel
-    small = replace(view, mode="flat", resolution=min(view.resolution, _BESIDE_RESOLUTION))
+    resolution = int(np.clip(view.resolution // 2 + 1, MIN_RESOLUTION, _BESIDE_RESOLUTION))
+    small = replace(view, mode="flat", resolution=resolution)
     landscape = replace(compose(scene, small), title="Landscape", is_beside=True)
     return replace(panel, beside=_panel(landscape, scene))
 

@@ -75,7 +75,7 @@ def test_a_saved_file_keeps_the_options_of_every_solver():
 @pytest.mark.parametrize(
     ("link", "cause"),
     [
-        (query(b" " * 20_000_000), "more than 200 kB"),
+        (query(b" " * 20_000_000), "longer than 200 kB"),
         (query(b"[" * 100_000), "damaged"),
         ({"v": "1", "s": VERSION_1[:-30]}, "cut short"),
         ({"v": "2", "s": VERSION_1}, "later VIP Explorer"),
