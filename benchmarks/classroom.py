@@ -18,6 +18,7 @@ import numpy as np
 import psutil
 from playwright.sync_api import Browser, Page
 
+from benchmarks.dragging import slide_rate
 from benchmarks.report import print_table
 from tests.browser import harness
 from tests.browser.steps import field, link_to
@@ -114,28 +115,16 @@ def slide(stack: ExitStack, browser: Browser, url: str, server: psutil.Process) 
     page = visit(stack, browser, address := f"{url}?{urlencode(links.encode(draft))}")
     # Near a = 0.6 the solution beside the start vanishes, and beyond that rJN takes 50 steps.
     for name, first, what in (
-        ("Largest box", 0.55, "an option"),
         ("a", 0.08, "a parameter, where the run converges,"),
         ("a", 0.6, "a parameter, where the run stalls,"),
     ):
-        slider = page.get_by_role("slider", name=name, exact=True)
-        slider.scroll_into_view_if_needed()
-        slider.evaluate("(node) => (node.step = 'any')")  # its 30 or 40 stops would cap the rate
-        box = slider.bounding_box()
-        left, height = box["x"] + first * box["width"], box["y"] + box["height"] / 2
-        page.mouse.move(left, height)
-        page.mouse.down()
-        page.evaluate(_WATCH)
-        began = time.monotonic()
-        # One way only, so that no value comes twice and no cache can answer.
-        while (share := (time.monotonic() - began) / 3) < 1:
-            page.mouse.move(left + 0.4 * share * box["width"], height)
-            time.sleep(0.015)
-        times = [at for at, _ in page.evaluate("window.vipPictures") if at < 3]
-        page.mouse.up()
-        page.goto(address)
-        harness.settle(page)
-        rows.append([f"new pictures while {what} is slid", f"{len(times) / 3:.1f} a second"])
+        rates = []
+        for _ in range(3):
+            rates.append(slide_rate(page, name, first, first + 0.39))
+            page.goto(address)
+            harness.settle(page)
+        rate = statistics.median(rates)
+        rows.append([f"new pictures while {what} is slid", f"{rate:.1f} a second"])
     return rows
 
 

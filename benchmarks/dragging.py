@@ -58,6 +58,18 @@ _MOVE_FREELY = """([pixels, milliseconds]) => new Promise((done) => {
   };
   move();
 })"""
+_SLIDE_FREELY = """(slider, [first, last, milliseconds]) => new Promise((done) => {
+  const [began, low, high] = [performance.now(), Number(slider.min), Number(slider.max)];
+  const move = () => {
+    const share = (performance.now() - began) / milliseconds;
+    if (share >= 1) return done(window.vipSeen.length);
+    slider.step = "any"; // a few dozen stops would bound the rate
+    slider.valueAsNumber = low + (high - low) * (first + share * (last - first));
+    slider.dispatchEvent(new Event("input", { bubbles: true }));
+    requestAnimationFrame(move);
+  };
+  move();
+})"""
 
 Way = Callable[[float], tuple[float, float]]  # the hand's place in the picture, for 0 to 1
 
@@ -107,6 +119,23 @@ def drag(page: Any, way: Way, is_free: bool) -> tuple[float, float, float]:
     final = page.evaluate("window.vipRelease")
     harness.settle(page)
     return pictures / seconds, (total - received) / 1000 / max(pictures, 1), final
+
+
+def slide_rate(page: Any, name: str, first: float, last: float) -> float:
+    """Pictures a second while a held slider moves on every frame, between two shares of its way.
+
+    It goes one way only, so that no value comes twice and no cache can answer.
+    """
+    slider = page.get_by_role("slider", name=name, exact=True)
+    slider.scroll_into_view_if_needed()
+    box = slider.bounding_box()
+    page.mouse.move(box["x"] + 8 + first * (box["width"] - 16), box["y"] + box["height"] / 2)
+    page.mouse.down()
+    page.evaluate(_COUNT)
+    pictures: int = slider.evaluate(_SLIDE_FREELY, [first, last, 1000 * SECONDS])
+    page.mouse.up()
+    harness.settle(page)
+    return pictures / SECONDS
 
 
 def fresh_drag(page: Any, url: str, handle: str, turn: int, is_free: bool) -> tuple[float, ...]:

@@ -24,7 +24,7 @@ from vipcore.spec import Spec
 from vipview.scenes import scene_of
 from vipview.stage import View, render
 
-SLIDE_SECONDS, PATIENCE = 4, 10
+PATIENCE = 10  # seconds
 
 
 def grid_network() -> Spec:
@@ -76,10 +76,9 @@ def large() -> None:
 
 
 def slide() -> None:
-    from benchmarks.dragging import _COUNT
+    from benchmarks.dragging import slide_rate
     from tests.browser import harness
 
-    rates = []
     with (
         harness.chromium() as browser,
         harness.streamlit_server() as url,
@@ -87,23 +86,8 @@ def slide() -> None:
     ):
         page.goto(f"{url}/?example=nguyen_dupuis")
         harness.settle(page)
-        for turn in range(4):  # the first warms the server
-            # Another range gives tolls that are in no cache.
-            slider = page.get_by_role("slider", name="toll")
-            slider.evaluate("(node) => (node.step = 'any')")
-            box = slider.bounding_box()
-            left, y = box["x"] + 8 + turn / 4, box["y"] + box["height"] / 2
-            page.evaluate(_COUNT)
-            page.mouse.move(left, y)
-            page.mouse.down()
-            began = time.perf_counter()
-            while (share := (time.perf_counter() - began) / SLIDE_SECONDS) < 1:
-                page.mouse.move(left + share * (box["width"] - 20), y)
-                time.sleep(1 / 30)
-            rates.append(page.evaluate("window.vipSeen.length") / (time.perf_counter() - began))
-            page.mouse.up()
-            harness.settle(page)
-    cells = [f"{statistics.median(rates[1:]):.1f}"]
+        rates = [slide_rate(page, "toll", 0, 1) for _ in range(6)][1:]  # the first warms the server
+    cells = [f"{statistics.median(rates):.1f} ({min(rates):.1f} to {max(rates):.1f})"]
     print_table("A toll slides on Nguyen-Dupuis", ["pictures a second"], [cells])
 
 
